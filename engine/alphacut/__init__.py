@@ -1,0 +1,1 @@
+"""The mathematics of fuzzy linear programming. Internal: programs use `alphacut_client`."""

@@ -1,0 +1,48 @@
+"""What a method may use during one round: a solver, a clock, warnings and progress."""
+
+from collections.abc import Callable
+
+from alphacut.arrays import Floats
+from alphacut.program import Program, Solution
+from alphacut.result import Notice, Result
+from alphacut.solvers.deadline import Deadline
+from alphacut.solvers.solver import Solver
+
+
+class Context:
+    """`earlier` is the result of the round being revised: same problem, same method."""
+
+    def __init__(
+        self,
+        solver: str = "highs",
+        time_limit: float = 300.0,
+        mip_gap: float = 1e-6,
+        earlier: Result | None = None,
+        on_progress: Callable[[int, int], None] | None = None,
+    ) -> None:
+        self.deadline = Deadline(time_limit)
+        self.mip_gap = mip_gap
+        self.earlier = earlier
+        self.warnings: list[Notice] = []
+        self._solver = Solver(solver, mip_gap, self.deadline)
+        self._on_progress = on_progress
+
+    @property
+    def solves(self) -> int:
+        return self.deadline.calls
+
+    def solve(self, program: Program, start: Floats | None = None) -> Solution:
+        """Solve, warm from the last program of the same shape. `start` seeds an integer search.
+
+        Once time is up, every call answers `time_limit` at once.
+        """
+        return self._solver.solve(program, start)
+
+    def warn(self, code: str, message: str) -> None:
+        notice = Notice(code, message)
+        if notice not in self.warnings:
+            self.warnings.append(notice)
+
+    def progress(self, done: int, total: int) -> None:
+        if self._on_progress:
+            self._on_progress(done, total)

@@ -1,0 +1,32 @@
+"""What the solver layer asks of one particular solver."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Protocol
+
+from alphacut.arrays import Floats
+from alphacut.program import Program, Solution
+
+
+class Doubt(Enum):
+    """An end that is no answer yet."""
+
+    UNBOUNDED_OR_INFEASIBLE = auto()
+    TROUBLE = auto()
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """`number` starts at 0. A later attempt must do something different from the earlier ones."""
+
+    number: int
+    seconds: float
+    mip_gap: float
+    start: Floats | None
+
+
+class Backend(Protocol):
+    attempts: int
+
+    def solve(self, program: Program, attempt: Attempt) -> Solution | Doubt:
+        """Minimise. The caller checks the plan and works out its objective."""

@@ -1,0 +1,43 @@
+"""Holds solver calls to a round's time limit, even when a solver ignores its own."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+AnswerT = TypeVar("AnswerT")
+
+# How long a solver gets, past the limit, to return its best plan.
+GRACE_SECONDS = 1.0
+
+
+@cache
+def _solver_thread() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(1, thread_name_prefix="solver")
+
+
+class Deadline:
+    """`abandoned` means that a solver is still running, so the process must be killed."""
+
+    def __init__(self, seconds: float) -> None:
+        self._end = time.monotonic() + seconds
+        self.calls = 0
+        self.abandoned = False
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._end - time.monotonic())
+
+    def call(self, solve: Callable[[], AnswerT]) -> AnswerT | None:
+        """Run and count one solve, which must release the GIL. None means that time ran out."""
+        if not self.remaining:
+            return None
+        self.calls += 1
+        future = _solver_thread().submit(solve)
+        try:
+            return future.result(self.remaining + GRACE_SECONDS)
+        except TimeoutError:
+            self.abandoned = True
+            _solver_thread.cache_clear()
+            return None

@@ -1,0 +1,1 @@
+"""Outside data to engine objects and back. Internal."""

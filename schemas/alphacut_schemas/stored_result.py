@@ -1,0 +1,98 @@
+"""A round's result as it is stored, and as it is sent.
+
+Format 1 has two parts. The summary is JSON: the result as sent, without per-variable maps. The
+vectors are a safetensors file with the variables' `names`, as JSON bytes, and for each kind of map
+a matrix `map:KIND` with a row per plan that has one and those plans' positions, `plans:KIND`.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import orjson
+from safetensors.numpy import load, save
+
+from alphacut.arrays import Floats
+from alphacut.result import Notice, ObjectiveValue, Plan, Result, Status
+
+FORMAT = 1
+
+Values = Literal["all", "recommended", "none"]
+
+
+@dataclass(frozen=True)
+class StoredResult:
+    summary: bytes
+    vectors: bytes | None
+
+
+def store_result(result: Result, variable_names: Sequence[str]) -> StoredResult:
+    summary = {
+        "status": result.status,
+        "recommended": result.recommended,
+        "plans": [
+            {"status": plan.status, **plan.fields}
+            | ({"objectives": plan.objectives} if plan.objectives else {})
+            for plan in result.plans
+        ],
+        "details": result.details,
+        "warnings": result.warnings,
+        "solves": result.solves,
+        "seconds": result.seconds,
+    }
+    holders = defaultdict(list)
+    for position, plan in enumerate(result.plans):
+        for kind in plan.vectors:
+            holders[kind].append(position)
+    arrays: dict[str, Any] = {"names": np.frombuffer(orjson.dumps(variable_names), np.uint8)}
+    for kind, positions in holders.items():
+        arrays[f"plans:{kind}"] = np.array(positions, np.int32)
+        arrays[f"map:{kind}"] = np.array([result.plans[at].vectors[kind] for at in positions], "f8")
+    return StoredResult(
+        orjson.dumps(summary, option=orjson.OPT_SERIALIZE_NUMPY), save(arrays) if holders else None
+    )
+
+
+def _vectors(arrays: dict[str, Any]) -> Iterator[tuple[int, str, Floats]]:
+    kinds = [key.removeprefix("map:") for key in arrays if key.startswith("map:")]
+    for kind in sorted(kinds, key=lambda kind: (kind != "values", kind)):
+        for position, vector in zip(arrays[f"plans:{kind}"], arrays[f"map:{kind}"], strict=True):
+            yield int(position), kind, vector
+
+
+def result_document(stored: StoredResult, values: Values = "all") -> dict[str, Any]:
+    """The result as clients get it, but for `round` and `method`."""
+    document: dict[str, Any] = orjson.loads(stored.summary)
+    if stored.vectors is None or values == "none":
+        return document
+    arrays = load(stored.vectors)
+    names = orjson.loads(arrays["names"].tobytes())
+    for position, kind, vector in _vectors(arrays):
+        if values == "all" or position == document["recommended"]:
+            document["plans"][position][kind] = dict(zip(names, vector.tolist(), strict=True))
+    return document
+
+
+def restore_result(stored: StoredResult) -> Result:
+    """The engine's result again, for the round that revises it. It has no prompt."""
+    summary = orjson.loads(stored.summary)
+    vectors: dict[int, dict[str, Floats]] = defaultdict(dict)
+    for position, kind, vector in _vectors(load(stored.vectors) if stored.vectors else {}):
+        vectors[position][kind] = vector
+    plans = []
+    for position, fields in enumerate(summary["plans"]):
+        objectives = {
+            name: ObjectiveValue(found["value"], tuple(found["fuzzy"]))
+            for name, found in fields.pop("objectives", {}).items()
+        }
+        plans.append(Plan(Status(fields.pop("status")), vectors[position], objectives, fields))
+    return Result(
+        status=Status(summary["status"]),
+        message="",
+        plans=plans,
+        recommended=summary["recommended"],
+        details=summary["details"],
+        warnings=[Notice(**warning) for warning in summary["warnings"]],
+    )
