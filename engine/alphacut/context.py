@@ -1,5 +1,6 @@
 """What a method may use during one round: a solver, a clock, warnings and progress."""
 
+import math
 from collections.abc import Callable
 
 from alphacut.arrays import Floats
@@ -31,12 +32,14 @@ class Context:
     def solves(self) -> int:
         return self.deadline.calls
 
-    def solve(self, program: Program, start: Floats | None = None) -> Solution:
+    def solve(
+        self, program: Program, start: Floats | None = None, *, seconds: float = math.inf
+    ) -> Solution:
         """Solve, warm from the last program of the same shape. `start` seeds an integer search.
 
-        Once time is up, every call answers `time_limit` at once.
+        Once time is up, every call answers `time_limit` at once. `seconds` limits this call alone.
         """
-        return self._solver.solve(program, start)
+        return self._solver.solve(program, start, seconds)
 
     def warn(self, code: str, message: str) -> None:
         notice = Notice(code, message)

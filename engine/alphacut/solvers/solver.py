@@ -1,5 +1,7 @@
 """Turns what a solver says into an answer that can be trusted."""
 
+import math
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
@@ -42,7 +44,10 @@ class Solver:
         self._deadline = deadline
         self._live: dict[tuple[int, ...], tuple[Backend, Scaling]] = {}
 
-    def solve(self, program: Program, start: Floats | None = None) -> Solution:
+    def solve(
+        self, program: Program, start: Floats | None = None, seconds: float = math.inf
+    ) -> Solution:
+        self._end = time.monotonic() + min(seconds, self._deadline.remaining)
         solution = self._deadline.call(lambda: self._solve(program, start))
         return solution or Solution(Status.TIME_LIMIT)
 
@@ -67,7 +72,7 @@ class Solver:
             return Solution(Status.INFEASIBLE)
         start = None if start is None else scaling.apply_to_values(start)
         for number in range(backend.attempts):
-            if not (seconds := self._deadline.remaining):
+            if not (seconds := max(0.0, self._end - time.monotonic())):
                 break
             answer = backend.solve(scaled, Attempt(number, seconds, self._mip_gap, start))
             if answer is Doubt.UNBOUNDED_OR_INFEASIBLE:
@@ -83,7 +88,7 @@ class Solver:
                 return replace(solution, values=values, objective=objective)
             if answer.status is Status.FEASIBLE:
                 return Solution(Status.TIME_LIMIT)
-        if not self._deadline.remaining:
+        if time.monotonic() >= self._end:
             return Solution(Status.TIME_LIMIT)
         raise SolverError(
             f"The solver '{self._name}' found no answer that passes the check against the rows. "

@@ -15,8 +15,8 @@ def tidy(program: Program, values: Floats) -> Floats:
     return np.where(program.integer, np.round(inside), inside) + 0.0
 
 
-def rows_hold(program: Program, values: Floats) -> bool:
-    """Whether each row holds to `TOLERANCE` of its own scale.
+def rows_hold(program: Program, values: Floats, tolerance: float = TOLERANCE) -> bool:
+    """Whether each row holds to `tolerance` of its own scale.
 
     The scale is the sum of the terms' sizes. Where the terms all but vanish it is the largest
     coefficient, or 1 if that is less, so that a big M cannot hide a violation.
@@ -30,7 +30,7 @@ def rows_hold(program: Program, values: Floats) -> bool:
         return True
     largest = largest_by_row(program.matrix)
     scale = np.where(largest > 0, np.minimum(largest, 1.0), 1.0)
-    if (excess <= TOLERANCE * scale).all():
+    if (excess <= tolerance * scale).all():
         return True
     terms = abs(program.matrix) @ np.abs(values)
-    return bool((excess <= TOLERANCE * np.maximum(scale, terms)).all())
+    return bool((excess <= tolerance * np.maximum(scale, terms)).all())
