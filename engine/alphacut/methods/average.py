@@ -1,0 +1,54 @@
+"""The best mean satisfaction, even if some goal or soft row falls to 0.
+
+Returns one plan. Accepts any problem. Options: `goals` and `tolerance_rule`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from alphacut.context import Context
+from alphacut.goals import Goal, check_goals
+from alphacut.method import Method
+from alphacut.problem import Problem
+from alphacut.result import Result
+from alphacut.satisfaction.mean import best_means
+from alphacut.satisfaction.report import describe_plan, plan_over_floor, share, steps, tighten_hint
+from alphacut.satisfaction.rows import ToleranceRule
+from alphacut.satisfaction.start import start
+
+
+@dataclass(frozen=True)
+class Options:
+    goals: Mapping[str, Goal] = field(default_factory=dict)
+    tolerance_rule: ToleranceRule = "stretch"
+
+
+def check(problem: Problem, options: Options) -> None:
+    check_goals(problem, options.goals)
+
+
+def run(problem: Problem, options: Options, context: Context) -> Result:
+    advance = steps(context, 2)
+    begun = start(problem, options.goals, options.tolerance_rule, context)
+    if isinstance(begun, Result):
+        return begun
+    advance()
+    (best,) = best_means(begun.rows, [begun.rows.each(0.0)], begun.lowest.values, context, advance)
+    plan = plan_over_floor(begun, best, 0.0, context)
+    level = share(begun.lowest.level)
+    other = (
+        f" Another plan keeps them all at {level} or more: compromise shows the steps between."
+        if level != share(plan.fields["min_satisfaction"])
+        else ""
+    )
+    message = (
+        f"On a scale from 0 to 1, the mean satisfaction is {share(best.found.mean)}. "
+        f"{describe_plan(begun, plan)}{other} Change 'goals' to shift the balance."
+        f"{tighten_hint(begun, options.tolerance_rule)}"
+    )
+    return Result(plan.status, message, [plan], 0, begun.details)
+
+
+METHOD = Method(
+    "average", "Which plan satisfies the goals and limits best on average?", 60, check, run
+)

@@ -1,0 +1,161 @@
+"""Solves that hold each satisfaction at a level already reached: tie-breaks, the Pareto test."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from alphacut.arrays import Floats
+from alphacut.context import Context
+from alphacut.errors import SolverError
+from alphacut.payoff import Ordered, optimise_in_order
+from alphacut.program import Program, Solution
+from alphacut.result import Status
+from alphacut.satisfaction.rows import SoftRows
+from alphacut.wording import quoted
+
+# A level that a plan has reached can be infeasible by rounding. It gives way by these in turn.
+_GIVE = (0.0, 1e-9, 1e-7, 1e-5)
+_MOST_GIVE_UNDER_FLOORS = 1e-7
+# A satisfaction must rise by more than this to count in the Pareto test.
+_REAL_RISE = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A plan, with its satisfactions. `settled` means that the search for it ran to its end."""
+
+    values: Floats
+    satisfaction: Floats
+    settled: bool = True
+
+    @property
+    def mean(self) -> float:
+        return float(self.satisfaction.mean())
+
+
+def eased(levels: Floats, floors: Floats) -> Iterator[Floats]:
+    """`levels`, then ever lower ones, which pass under `floors` by no more than rounding."""
+    last = None
+    for give in _GIVE:
+        lower = np.maximum(levels - give, floors - min(give, _MOST_GIVE_UNDER_FLOORS)).clip(0, 1)
+        if last is None or (lower != last).any():
+            yield (last := lower)
+
+
+def solve_holding(
+    rows: SoftRows, levels: Floats, floors: Floats, solve: Callable[[Floats], Ordered]
+) -> Ordered:
+    """The first answer, over the eased levels, that is not spoilt by rounding."""
+    for lower in eased(levels, floors):
+        try:
+            answer = solve(lower)
+        except SolverError:
+            continue
+        if answer.status.has_plan:
+            values = answer.values[: rows.width]
+            if rows.allows(values, floors):
+                return replace(answer, values=values)
+        elif answer.status is not Status.INFEASIBLE:
+            return answer
+    return alone(Solution(Status.INFEASIBLE))
+
+
+def alone(solution: Solution) -> Ordered:
+    return Ordered(solution.status, solution.values, solution)
+
+
+def warn_of_unbounded(rows: SoftRows, objectives: list[int], context: Context) -> None:
+    if objectives:
+        context.warn(
+            "objective_unbounded",
+            f"{quoted([rows.names[index] for index in objectives])} could improve without end at "
+            "no loss of satisfaction. The plan meets the goal; check whether a limit is missing.",
+        )
+
+
+def better_objectives(
+    rows: SoftRows, known: Found, levels: Floats, floors: Floats, context: Context
+) -> Found:
+    """Among the plans that reach `levels`, as `known` does, the best for each objective in turn."""
+    order, endless = list(range(rows.objective_count)), list[int]()
+    levels = levels.copy()
+
+    def solve(lower: Floats) -> Ordered:
+        program, start = rows.with_common_rise(lower), np.append(known.values, 0.0)
+        if not order:
+            return alone(context.solve(program, start))
+        maximise = np.full(len(order), True)
+        return optimise_in_order(program, rows.gains[order], maximise, context, start)
+
+    while (answer := solve_holding(rows, levels, floors, solve)).unbounded:
+        # It has no best value, but it can at least be fully satisfied.
+        endless.append(order.pop(answer.unbounded[0]))
+        levels[endless[-1]] = 1.0
+    warn_of_unbounded(rows, endless, context)
+    settled = answer.status is Status.OPTIMAL
+    if not answer.status.has_plan or (
+        not settled and tuple(rows.gains @ answer.values) < tuple(rows.gains @ known.values)
+    ):
+        return replace(known, settled=False)
+    return Found(answer.values, rows.satisfaction(answer.values, floors), settled)
+
+
+def raise_each(rows: SoftRows, known: Found, floors: Floats, context: Context) -> Found | None:
+    """Model (16) of Javadian et al.: raise the satisfactions without lowering any.
+
+    With fuzzy coefficients the spans are frozen, so the rises are estimates, but one is above 0
+    exactly when the true one is. `known` itself need not pass the check.
+    """
+    spans = rows.spans(known.values)
+    return _best_holding(
+        rows, known, floors, lambda lower: rows.with_own_rises(lower, spans), context
+    )
+
+
+def is_efficient(rows: SoftRows, known: Found, floors: Floats, context: Context) -> bool | None:
+    """Whether no plan is better in one satisfaction and worse in none. None means unsettled."""
+    if (known.satisfaction >= 1).all():
+        return True
+    for test in (raise_each, _empty_spans):
+        found = test(rows, known, floors, context)
+        if found and (found.satisfaction - known.satisfaction).max() > _REAL_RISE:
+            return False
+        if not found or not found.settled:
+            return None
+    return True
+
+
+def _empty_spans(rows: SoftRows, known: Found, floors: Floats, context: Context) -> Found | None:
+    """A row without room jumps to 1 when its fuzzy terms vanish, though its slack stays 0."""
+    spans = rows.spans(known.values)
+    can_jump = (rows.room == 0) & (spans > 0) & (rows.by_row(known.satisfaction) < 1)
+    crisp_terms = abs(rows.base.matrix).multiply(rows.spread.astype(bool)).sum(axis=1) < abs(
+        rows.base.matrix
+    ).sum(axis=1)
+    can_jump &= crisp_terms | (rows.base.row_upper == 0)
+    if not can_jump.any():
+        return known
+    cost = -(rows.spread.T @ np.divide(1.0, spans, out=np.zeros_like(spans), where=can_jump))
+
+    def program(lower: Floats) -> Program:
+        return replace(rows.with_own_rises(lower, spans), cost=np.pad(cost, (0, len(rows.names))))
+
+    return _best_holding(rows, known, floors, program, context)
+
+
+def _best_holding(
+    rows: SoftRows,
+    known: Found,
+    floors: Floats,
+    program: Callable[[Floats], Program],
+    context: Context,
+) -> Found | None:
+    start = np.pad(known.values, (0, len(rows.names)))
+    answer = solve_holding(
+        rows, known.satisfaction, floors, lambda lower: alone(context.solve(program(lower), start))
+    )
+    if not answer.status.has_plan:
+        return None
+    satisfaction = rows.satisfaction(answer.values, floors)
+    return Found(answer.values, satisfaction, answer.status is Status.OPTIMAL)
