@@ -32,6 +32,11 @@ class Context:
     def solves(self) -> int:
         return self.deadline.calls
 
+    @property
+    def precision(self) -> float:
+        """The share of a value in a plan that may be the solver's rounding."""
+        return self._solver.precision
+
     def solve(
         self, program: Program, start: Floats | None = None, *, seconds: float = math.inf
     ) -> Solution:

@@ -10,6 +10,9 @@ import numpy as np
 from alphacut.arrays import Floats
 from alphacut.problem import Problem
 
+# A result holds a number for each plan and variable.
+MAX_PLAN_VALUES = 25_000_000
+
 
 class Status(StrEnum):
     OPTIMAL = "optimal"

@@ -16,7 +16,7 @@ from alphacut.goals import Goal, check_goals, check_names, chosen_objective
 from alphacut.method import Method
 from alphacut.problem import Problem
 from alphacut.program import Solution
-from alphacut.result import Plan, Result, Status, plan_at
+from alphacut.result import MAX_PLAN_VALUES, Plan, Result, Status, plan_at
 from alphacut.sweep import message
 from alphacut.sweep.balance import T_NORMS, FuzzyObjective, GoalCurve, yager_index
 from alphacut.sweep.level_solver import LevelSolver
@@ -29,9 +29,6 @@ from alphacut.sweep.levels import (
     stepped_levels,
 )
 from alphacut.sweep.refine import best_balanced_level, best_level, highest_feasible_level
-
-# A result holds a number for each level and variable.
-MAX_PLAN_VALUES = 25_000_000
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,7 @@ class Solver:
 
     def __init__(self, name: str, mip_gap: float, deadline: Deadline) -> None:
         self._name = name
+        self.precision = 1e-10 if name == "highs" else 1e-7
         self._mip_gap = mip_gap
         self._deadline = deadline
         self._live: dict[tuple[int, ...], tuple[Backend, Scaling]] = {}

@@ -1,6 +1,7 @@
 """The check that every plan passes before it is reported."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from alphacut.arrays import Floats
 from alphacut.program import Program
@@ -15,22 +16,25 @@ def tidy(program: Program, values: Floats) -> Floats:
     return np.where(program.integer, np.round(inside), inside) + 0.0
 
 
-def rows_hold(program: Program, values: Floats, tolerance: float = TOLERANCE) -> bool:
-    """Whether each row holds to `tolerance` of its own scale.
+def row_scales(matrix: csr_array, values: Floats) -> Floats:
+    """Each row's own scale: the sum of its terms' sizes.
 
-    The scale is the sum of the terms' sizes. Where the terms all but vanish it is the largest
-    coefficient, or 1 if that is less, so that a big M cannot hide a violation.
+    Where the terms all but vanish it is the largest coefficient, or 1 if that is less, so that a
+    big M cannot hide a violation.
     """
+    largest = largest_by_row(matrix)
+    floor = np.where(largest > 0, np.minimum(largest, 1.0), 1.0)
+    scales: Floats = np.maximum(floor, abs(matrix) @ np.abs(values))
+    return scales
+
+
+def rows_hold(program: Program, values: Floats, tolerance: float = TOLERANCE) -> bool:
+    """Whether each row holds to `tolerance` of its own scale."""
     if not np.isfinite(values).all():
         return False
     activity = program.matrix @ values
     excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
-    broken = np.flatnonzero(excess > 0)
-    if not len(broken):
+    # The activity is at most the scale, and costs nothing more to have.
+    if (excess <= tolerance * np.abs(activity)).all():
         return True
-    largest = largest_by_row(program.matrix)
-    scale = np.where(largest > 0, np.minimum(largest, 1.0), 1.0)
-    if (excess <= tolerance * scale).all():
-        return True
-    terms = abs(program.matrix) @ np.abs(values)
-    return bool((excess <= tolerance * np.maximum(scale, terms)).all())
+    return bool((excess <= tolerance * row_scales(program.matrix, values)).all())

@@ -41,7 +41,8 @@ def with_plans(
     if default_goal:
         sentences.append(
             f"No goal was given, so {figure(default_goal['best'])} counts as fully satisfying and "
-            f"{figure(default_goal['worst'])} as not at all. Set your own in 'goals', or accept a plan."
+            f"{figure(default_goal['worst'])} as not at all. "
+            "Set your own in 'goals', or accept a plan."
         )
     else:
         sentences.append("Change the goal or the levels, or accept a plan.")

@@ -1,0 +1,52 @@
+"""Options of `evaluate`."""
+
+from typing import Any
+
+from marshmallow import fields, post_load, validate
+
+from alphacut.methods.evaluate import DEFAULT_SAMPLES, Options, RegionOptions
+from alphacut_schemas.fields import NameMap, Number, StrictSchema, Whole
+
+MAX_SAMPLES = 1_000_000
+MAX_SEED = 2**53 - 1
+
+
+def _by_variable(title: str, description: str, required: bool = True) -> NameMap:
+    metadata = {"title": title, "description": description}
+    return NameMap(Number(), "variables", required=required, metadata=metadata)
+
+
+class _RegionSchema(StrictSchema):
+    values = _by_variable("Advised values", "The region's centre.")
+    lower = _by_variable("Lower ends", "The least that each variable may be.")
+    upper = _by_variable("Upper ends", "The most that each variable may be.")
+
+    @post_load
+    def build(self, data: dict[str, Any], **kwargs: Any) -> RegionOptions:
+        return RegionOptions(**data)
+
+
+class OptionsSchema(StrictSchema):
+    values = _by_variable("Plan", "The value of each variable. One that is left out counts as 0.")
+    samples = Whole(
+        load_default=DEFAULT_SAMPLES,
+        validate=validate.Range(1, MAX_SAMPLES, error="Must be from {min} to {max:,}."),
+        metadata={"title": "Draws", "description": "How many random cases to try the plan in."},
+    )
+    seed = Whole(
+        load_default=0,
+        validate=validate.Range(0, MAX_SEED, error="Must be from {min} to {max}."),
+        metadata={"title": "Seed", "description": "The same seed gives the same draws."},
+    )
+    region = fields.Nested(
+        _RegionSchema,
+        metadata={
+            "title": "Region",
+            "description": "The values, lower and upper of a plan from regions, to see how far "
+            "inside that region your plan lies.",
+        },
+    )
+
+    @post_load
+    def build(self, data: dict[str, Any], **kwargs: Any) -> Options:
+        return Options(**data)
