@@ -1,0 +1,207 @@
+"""The crisp program whose plans are safe regions. Its size is linear in the problem's.
+
+A region is an advised plan x, each share's lower end `l = x - d`, and the slack `D = Σ d` that is
+left when every share is at its lower end. Share k's upper end is `l_k + D - h_k`. With lower
+bounds alone, every trim h is 0. With upper bounds too, `d_k + s_k = D - h_k`, so (30) and the
+pairwise rule say that `s >= 0`, `h >= 0`, and no two trims add up to more than D.
+
+The highest value of `a·y` in the region, (14) and (32), is then linear:
+`a·l + a_r D - (a_r - a_q) h_r`, where `a_r` is the largest coefficient and `a_q` its runner-up.
+So a trim matters only to a share that has a cap or leads some row. Any other is best left at 0,
+where the region is widest, and gets no column.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array, vstack
+
+from alphacut.arrays import Floats, Ints
+from alphacut.problem import Problem
+from alphacut.program import Program
+from alphacut.regions.total import Total
+from alphacut.regions.worst_case import leaders, worst_rows
+
+# Solvers' tolerances are absolute, so the program counts in units that bring the total in here.
+_TOTAL_RANGE = (2.0**10, 2.0**16)
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """One entry per variable. A variable that is not a share has both ends at its value."""
+
+    values: Floats
+    lower: Floats
+    upper: Floats
+
+
+class RegionModel:
+    """Columns: x, l, D, the trims, their helpers, and a score for each objective.
+
+    `gains` holds the objectives (12) as costs to maximise, and a score is at most its gain.
+    Rows: the worst-case constraints, the upper ends of the shares at `watched`, then the rest.
+    """
+
+    def __init__(self, problem: Problem, total: Total, two_sided: bool) -> None:
+        self.problem, self.total, self._two_sided = problem, total, two_sided
+        size = abs(total.amount) or _TOTAL_RANGE[0]
+        self.unit = float(np.exp2(np.round(np.log2(size / np.clip(size, *_TOTAL_RANGE)))))
+        self.rows = worst_rows(problem, without=total.row)
+        objectives = problem.objectives.coefficients
+        corners = [objectives.filled(corner) for corner in objectives.entries.corners.T]
+        self._lay_out(vstack([self.rows.matrix, -corners[0], corners[3]], format="csr"))
+
+        self.corner_forms = np.stack(
+            [
+                -self._highest(-corners[0]).toarray(),
+                self._widened(corners[1]).toarray(),
+                self._widened(corners[2]).toarray(),
+                self._highest(corners[3]).toarray(),
+            ]
+        )
+        forms = self.corner_forms.mean(axis=0)
+        largest = np.abs(forms).max(axis=1)
+        self._gain_units = np.where(largest > 0, largest, 1.0)
+        self._gain_units *= np.where(problem.objectives.maximise, 1.0, -1.0)
+        self.gains = forms / self._gain_units[:, None]
+        self.breadth = np.zeros(self.width)
+        self.breadth[self._slack], self.breadth[self._trims] = len(total.shares), -1.0
+        self._base = self._program_without_spreads()
+
+    def _lay_out(self, forms: csr_array) -> None:
+        variables, shares = self.problem.variables, self.total.shares
+        floors, caps = variables.lower[shares], variables.upper[shares]
+        watched = np.isfinite(caps)
+        if np.isfinite(floors).all():
+            watched &= caps - floors < self.total.amount - floors.sum()
+        # With two shares, one's lower end is the other's upper end, and (30) allows no trim.
+        trimmed = self._two_sided and len(shares) > 2
+        if trimmed:
+            lead = leaders(forms[:, shares])
+            watched[lead.column[lead.largest > lead.runner_up]] = True
+        self.watched = np.flatnonzero(watched).astype(np.int32)
+        trims = len(self.watched) if trimmed else 0
+        counts = [len(variables), len(shares), 1, trims, trims, 1, len(self.problem.objectives)]
+        self.width = sum(counts)
+        blocks = np.split(np.arange(self.width, dtype=np.int32), np.cumsum(counts)[:-1])
+        _, self.ends, self._slack, self._trims, self._excess, self._threshold, self.scores = blocks
+
+    def _picking(self, columns: Ints) -> csr_array:
+        """A row for each of `columns`, with a 1 there."""
+        count = len(columns)
+        return csr_array((np.ones(count), columns, np.arange(count + 1)), shape=(count, self.width))
+
+    def _adding(self, columns: Ints) -> csr_array:
+        return csr_array((np.ones(len(columns)), columns, [0, len(columns)]), shape=(1, self.width))
+
+    def _widened(self, matrix: csr_array) -> csr_array:
+        parts = (matrix.data, matrix.indices, matrix.indptr)
+        return csr_array(parts, shape=(matrix.shape[0], self.width))
+
+    def _highest(self, matrix: csr_array) -> csr_array:
+        """Each row's highest value in the region."""
+        places = np.arange(matrix.shape[1], dtype=np.int32)
+        places[self.total.shares] = self.ends
+        lead = leaders(matrix[:, self.total.shares])
+        highest = matrix @ self._picking(places)
+        highest += csr_array(lead.largest[:, None]) @ self._picking(self._slack)
+        if len(self._trims):
+            trim_of = np.zeros(len(self.ends), dtype=np.int32)
+            trim_of[self.watched] = self._trims
+            savings = diags_array(lead.largest - lead.runner_up)
+            highest -= savings @ self._picking(trim_of[lead.column])
+        return csr_array(highest)
+
+    def _program_without_spreads(self) -> Program:
+        variables, shares, pick = self.problem.variables, self.total.shares, self._picking
+        amount, watched = self.total.amount, self.watched
+        tops = pick(self.ends[watched]) + pick(self._slack.repeat(len(watched)))
+        if len(self._trims):
+            tops -= pick(self._trims)
+        # Below 0, a spread's row no longer implies that d >= 0.
+        signed = np.flatnonzero(variables.lower[shares] < 0)
+        blocks: list[tuple[csr_array, Floats | float, Floats | float]] = [
+            (self._highest(self.rows.matrix), -np.inf, self.rows.limits),
+            (tops, -np.inf, variables.upper[shares[watched]]),
+            (self._adding(shares), amount, amount),
+            (self._adding(self.ends) + pick(self._slack), amount, amount),
+            (pick(self.ends[signed]) - pick(shares[signed]), -np.inf, 0.0),
+            (pick(self.scores) - csr_array(self.gains), -np.inf, 0.0),
+        ]
+        if len(self._trims):
+            # The two largest trims add up to the least of 2t + Σ max(0, h - t) over thresholds t.
+            threshold = pick(self._threshold)
+            over = pick(self._trims) - pick(self._threshold.repeat(len(watched)))
+            blocks += [
+                (tops - pick(shares[watched]), 0.0, np.inf),
+                (over - pick(self._excess), -np.inf, 0.0),
+                (threshold * 2.0 + self._adding(self._excess) - pick(self._slack), -np.inf, 0.0),
+            ]
+        lower, upper = np.zeros(self.width), np.full(self.width, np.inf)
+        lower[: len(variables)], upper[: len(variables)] = variables.lower, variables.upper
+        lower[self.ends], upper[self.ends] = variables.lower[shares], variables.upper[shares]
+        lower[self.scores] = -np.inf
+        row_lower, row_upper = (
+            np.concatenate([np.broadcast_to(block[side], block[0].shape[0]) for block in blocks])
+            for side in (1, 2)
+        )
+        return Program(
+            cost=np.zeros(self.width),
+            maximise=True,
+            matrix=vstack([block[0] for block in blocks], format="csr"),
+            row_lower=row_lower / self.unit,
+            row_upper=row_upper / self.unit,
+            lower=lower / self.unit,
+            upper=upper / self.unit,
+            integer=np.zeros(self.width, dtype=np.bool_),
+        )
+
+    @property
+    def top_rows(self) -> Ints:
+        """The rows that hold the upper ends of the shares at `watched`."""
+        return np.arange(len(self.watched), dtype=np.int32) + np.int32(len(self.rows.limits))
+
+    def program(self, spreads: Floats, inner: Region | None = None, give: float = 0.0) -> Program:
+        """Regions with `d >= spreads * x` (23) that contain `inner`, but for a share `give`."""
+        base, shares = self._base, self.total.shares
+        least = self._picking(self.ends) - diags_array(1 - spreads) @ self._picking(shares)
+        row_lower = np.concatenate([base.row_lower, np.full(len(shares), -np.inf)])
+        row_upper = np.concatenate([base.row_upper, np.zeros(len(shares))])
+        upper = base.upper.copy()
+        if inner is not None:
+            lows = inner.lower[shares] / self.unit
+            upper[self.ends] = np.minimum(upper[self.ends], lows + give * np.abs(lows))
+            # An untrimmed upper end follows from the other shares' lower ends.
+            if len(self._trims):
+                highs = inner.upper[shares[self.watched]] / self.unit
+                row_lower[self.top_rows] = highs - give * np.abs(highs)
+        matrix = vstack([base.matrix, least], format="csr")
+        return replace(base, matrix=matrix, row_lower=row_lower, row_upper=row_upper, upper=upper)
+
+    def region(self, columns: Floats) -> Region:
+        variables, shares = self.problem.variables, self.total.shares
+        columns = columns * self.unit
+        values = np.clip(columns[: len(variables)], variables.lower, variables.upper)
+        lower, upper = values.copy(), values.copy()
+        lower[shares] = np.clip(columns[self.ends], variables.lower[shares], values[shares])
+        tops = lower[shares] + (values - lower).sum()
+        if len(self._trims):
+            tops[self.watched] -= columns[self._trims]
+        upper[shares] = np.clip(tops, values[shares], variables.upper[shares])
+        return Region(values + 0.0, lower + 0.0, upper + 0.0)
+
+    def width_of(self, region: Region) -> float:
+        """`Σ d`, plus `Σ s` when upper ends are chosen too."""
+        return float(((region.upper if self._two_sided else region.values) - region.lower).sum())
+
+    def corners(self, columns: Floats) -> Floats:
+        """The four corners of each objective, by (8) and (10) or (32)."""
+        corners = (self.corner_forms @ columns).T * self.unit
+        return np.sort(corners + self.problem.objectives.constants[:, None], axis=1)
+
+    def to_gains(self, values: Floats) -> Floats:
+        """One value per objective, in the units of `gains`."""
+        return (values - self.problem.objectives.constants) / (self._gain_units * self.unit)
+
+    def from_gains(self, gains: Floats) -> Floats:
+        return gains * self._gain_units * self.unit + self.problem.objectives.constants
