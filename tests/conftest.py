@@ -7,6 +7,29 @@ settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.support")
 
 
+@pytest.fixture(scope="session")
+def service(tmp_path_factory):
+    """One running service without keys, shared by the tests that do it no harm."""
+    from tests.support.deployment import deploy
+
+    with deploy(tmp_path_factory.mktemp("service"), webhook_allow="127.0.0.1/32") as deployment:
+        yield deployment
+
+
+@pytest.fixture(scope="session")
+def keyed_service(tmp_path_factory):
+    """The same with authentication on."""
+    from tests.support.deployment import deploy
+
+    with deploy(tmp_path_factory.mktemp("keyed"), "--auth") as deployment:
+        yield deployment
+
+
+@pytest.fixture
+def api(service):
+    return service.api
+
+
 def pytest_addoption(parser):
     parser.addoption("--exhaustive", action="store_true", help="also run the long tests")
 

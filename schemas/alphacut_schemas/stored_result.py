@@ -17,8 +17,6 @@ from safetensors.numpy import load, save
 from alphacut.arrays import Floats
 from alphacut.result import Notice, ObjectiveValue, Plan, Result, Status
 
-FORMAT = 1
-
 Values = Literal["all", "recommended", "none"]
 
 

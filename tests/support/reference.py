@@ -33,6 +33,10 @@ def case(name):
     return json.loads(shared(f"cases/{name}.json").read_text())
 
 
+def example(name):
+    return json.loads((ROOT / "examples" / f"{name}.json").read_text())
+
+
 def assert_matches(got, want, tolerance=1e-6, where="result"):
     """`want` is a subset of `got`. Lists match in length and order."""
     if isinstance(want, dict):

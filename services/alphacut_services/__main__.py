@@ -1,0 +1,3 @@
+from alphacut_services.commands import main
+
+main(prog_name="alphacut")

@@ -1,0 +1,97 @@
+"""What every request passes through: its id, its caller, the rate limit and the log."""
+
+import re
+import secrets
+import time
+from urllib.parse import urlsplit
+
+import structlog
+from flask import Flask, Response, g, request
+from werkzeug.datastructures import WWWAuthenticate
+from werkzeug.exceptions import Forbidden, Unauthorized
+
+from alphacut_services.api.routing import service
+from alphacut_services.loopback import is_loopback
+from alphacut_services.service import LOCAL_TENANT, Caller
+from alphacut_services.store import keys
+
+log = structlog.get_logger()
+
+_REQUEST_ID = re.compile(r"[\w.:-]{1,100}", re.ASCII)
+_PROBES = ("/healthz", "/readyz", "/metrics")
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cache-Control": "no-store",
+    # Styles may be inline because the chart library and the API viewer write their own.
+    "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; "
+    "img-src 'self' data: blob:; frame-ancestors 'none'; base-uri 'none'",
+}
+
+
+def guard(app: Flask) -> None:
+    app.before_request(_admit)
+    app.after_request(_finish)
+
+
+def _admit() -> None:
+    g.started = time.perf_counter()
+    sent = request.headers.get("X-Request-Id", "")
+    g.request_id = sent if _REQUEST_ID.fullmatch(sent) else secrets.token_hex(8)
+    structlog.contextvars.clear_contextvars()
+    structlog.contextvars.bind_contextvars(request_id=g.request_id)
+    if job_id := (request.view_args or {}).get("job_id"):
+        structlog.contextvars.bind_contextvars(job_id=job_id)
+    with_keys = service().settings.auth
+    if not with_keys:
+        _refuse_other_sites()
+    if request.path.startswith("/v1/"):
+        g.caller = _key_holder() if with_keys else Caller(LOCAL_TENANT, g.request_id)
+        structlog.contextvars.bind_contextvars(tenant=g.caller.tenant)
+        service().rate_limit.count(g.caller.tenant)
+
+
+def _refuse_other_sites() -> None:
+    """Without keys, a page on another site could otherwise use a browser to reach us."""
+    host = request.headers.get("Host", "")
+    origin = request.headers.get("Origin")
+    if not is_loopback(_host_name(host)) or origin not in (None, f"http://{host}"):
+        raise Forbidden(
+            "Without authentication, only requests to localhost from this machine's programs "
+            "or the service's own pages are taken. Start it with --auth to allow others."
+        )
+
+
+def _host_name(host: str) -> str:
+    try:
+        return "" if "@" in host else urlsplit(f"//{host}").hostname or ""
+    except ValueError:
+        return ""
+
+
+def _key_holder() -> Caller:
+    scheme, _, key = request.headers.get("Authorization", "").partition(" ")
+    if scheme.lower() == "bearer":
+        with service().database.read() as connection:
+            if found := keys.find(connection, key.strip()):
+                return Caller(found.tenant, g.request_id, found.id, found.name)
+    raise Unauthorized(
+        "Send a valid API key as 'Authorization: Bearer KEY'.",
+        www_authenticate=WWWAuthenticate("bearer"),
+    )
+
+
+def _finish(response: Response) -> Response:
+    response.headers["X-Request-Id"] = g.request_id
+    for name, value in _HEADERS.items():
+        response.headers.setdefault(name, value)
+    write = log.debug if request.path in _PROBES else log.info
+    milliseconds = round((time.perf_counter() - g.started) * 1000, 1)
+    write(
+        "request",
+        verb=request.method,
+        path=request.path,
+        status=response.status_code,
+        ms=milliseconds,
+    )
+    return response

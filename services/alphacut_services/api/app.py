@@ -1,0 +1,56 @@
+"""Puts the Flask application together."""
+
+from importlib.metadata import version
+
+from flask import Flask
+from flask_smorest import Api
+
+from alphacut_schemas.problem_schema import ProblemSchema
+from alphacut_schemas.replies import ErrorSchema
+from alphacut_services.api import access, catalogue, jobs, operations, problems, results, viewer
+from alphacut_services.api.errors import register_error_handlers
+from alphacut_services.api.routing import IdConverter
+from alphacut_services.logs import configure_logs
+from alphacut_services.service import Service
+from alphacut_services.settings import Settings
+
+_DESCRIPTION = """\
+Solves linear programs whose numbers are not exact.
+
+Store a problem, submit a job on it, and poll the job. An interactive job waits after each round
+for feedback, which revises its options or accepts a plan.
+"""
+
+
+class _Api(Api):  # type: ignore[misc]
+    ERROR_SCHEMA = ErrorSchema
+    DEFAULT_ERROR_RESPONSE_NAME = None
+
+
+def create_app() -> Flask:
+    settings = Settings()
+    configure_logs(settings)
+    app = Flask(__name__, static_folder=None)
+    app.extensions["alphacut"] = Service(settings)
+    app.url_map.converters["id"] = IdConverter
+    app.url_map.merge_slashes = False
+    app.config.update(
+        MAX_CONTENT_LENGTH=settings.limits.body_bytes,
+        MAX_FORM_MEMORY_SIZE=16 * 2**20,
+        MAX_FORM_PARTS=10,
+        API_TITLE="Alphacut",
+        API_VERSION=version("alphacut"),
+        OPENAPI_VERSION="3.1.0",
+        OPENAPI_URL_PREFIX="/",
+        OPENAPI_JSON_PATH="openapi.json",
+        API_SPEC_OPTIONS={"info": {"description": _DESCRIPTION}},
+    )
+    api = _Api(app)
+    api.spec.components.schema("Problem", schema=ProblemSchema)
+    api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
+    for module in (problems, jobs, results, catalogue, operations):
+        api.register_blueprint(module.routes.blueprint)
+    app.register_blueprint(viewer.blueprint)
+    access.guard(app)
+    register_error_handlers(app)
+    return app

@@ -1,0 +1,57 @@
+"""Reads request bodies, within the limits."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from threading import BoundedSemaphore
+from typing import Any
+
+import orjson
+from flask import request
+from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
+
+from alphacut.errors import InvalidInputError
+from alphacut_schemas.formats.text import inflate
+from alphacut_schemas.json_text import parse_json
+from alphacut_services.api.routing import caller, service
+from alphacut_services.store.idempotency import RequestKey
+
+_LARGE_BYTES = 2**20
+# Reading a model takes many times its size in memory, so large ones take turns.
+_large_bodies = BoundedSemaphore(2)
+
+
+@contextmanager
+def in_turn(content: bytes) -> Iterator[None]:
+    packed = content.startswith((b"\x1f\x8b", b"PK"))
+    large = len(content) > (_LARGE_BYTES // 64 if packed else _LARGE_BYTES)
+    with _large_bodies if large else nullcontext():
+        yield
+
+
+@contextmanager
+def json_body() -> Iterator[Any]:
+    """The body, read as JSON whatever its stated type: `curl -d` states a wrong one."""
+    limits = service().settings.limits
+    encoding = request.headers.get("Content-Encoding", "identity").lower()
+    if encoding not in ("identity", "gzip"):
+        raise UnsupportedMediaType("The only Content-Encoding taken is gzip.")
+    content = request.get_data(cache=False)
+    # Werkzeug cuts a chunked body off at the limit without a word.
+    if request.content_length is None and len(content) >= limits.body_bytes:
+        raise RequestEntityTooLarge
+    with in_turn(content):
+        yield parse_json(inflate(content, limits) if encoding == "gzip" else content, limits)
+
+
+def request_key(body: Any, file: bytes = b"") -> RequestKey | None:
+    """Two bodies count as the same when they hold the same JSON, however it is laid out."""
+    key = request.headers.get("Idempotency-Key")
+    if key is None:
+        return None
+    if not re.fullmatch("[ -~]{1,255}", key):
+        raise InvalidInputError.at((), "An Idempotency-Key has 1 to 255 ASCII characters.")
+    digest = hashlib.sha256(orjson.dumps(body, option=orjson.OPT_SORT_KEYS))
+    digest.update(file)
+    return RequestKey(caller().tenant, request.path, key, digest.hexdigest())

@@ -1,0 +1,109 @@
+"""Routes for jobs."""
+
+from typing import Any
+
+import structlog
+from flask import Response
+
+from alphacut_schemas.jobs import FeedbackSchema, SubmissionSchema
+from alphacut_schemas.replies import DryRunSchema, JobPageSchema, JobSchema
+from alphacut_services import feedback
+from alphacut_services.api.bodies import json_body, request_key
+from alphacut_services.api.queries import JobsQuery, SubmitQuery, WaitQuery
+from alphacut_services.api.routing import Routes, caller, no_content, page_of, reply, service
+from alphacut_services.documents import job_document
+from alphacut_services.errors import ConflictError
+from alphacut_services.store import jobs
+from alphacut_services.store.jobs import Job
+from alphacut_services.store.tables import ENDED, JobStatus
+from alphacut_services.submission import add_job, check_job, replayed_job, size_of
+
+routes = Routes("jobs", "A method run on a problem, in one round or several.")
+
+
+@routes(
+    "POST",
+    "/v1/jobs",
+    {202: JobSchema, 200: DryRunSchema},
+    query=SubmitQuery,
+    bodies={"application/json": SubmissionSchema},
+    errors=[404],
+)
+def create_job(query: dict[str, Any]) -> Response:
+    """Submit a job. With `dry_run`, only check it."""
+    if query["dry_run"]:
+        with json_body() as body:
+            problem, warnings = check_job(service(), caller(), body).applied
+        return reply({"valid": True, "size": size_of(problem), "warnings": warnings})
+    job = _submit()
+    structlog.contextvars.bind_contextvars(job_id=job.id)
+    job = service().watcher.wait(job, query["wait"])
+    return reply(job_document(job), 202, Location=f"/v1/jobs/{job.id}")
+
+
+def _submit() -> Job:
+    """A function apart, so that a long-poll does not keep the body in memory."""
+    with json_body() as body:
+        if key := request_key(body):
+            with service().database.read() as connection:
+                if earlier := replayed_job(connection, caller(), key):
+                    return earlier
+        return add_job(service(), caller(), check_job(service(), caller(), body), key)
+
+
+@routes("GET", "/v1/jobs", {200: JobPageSchema}, query=JobsQuery)
+def list_jobs(query: dict[str, Any]) -> Response:
+    """List jobs, newest first."""
+    cursor, limit = query.pop("cursor", None), query.pop("limit")
+    with service().database.read() as connection:
+        found = jobs.page(connection, caller().tenant, cursor, limit + 1, query)
+    return page_of([job_document(job) for job in found], limit)
+
+
+@routes("GET", "/v1/jobs/<id:job_id>", {200: JobSchema}, query=WaitQuery)
+def get_job(query: dict[str, Any], job_id: str) -> Response:
+    """Read a job, or wait for it."""
+    with service().database.read() as connection:
+        job = jobs.get(connection, caller().tenant, job_id)
+    return reply(job_document(service().watcher.wait(job, query["wait"])))
+
+
+@routes(
+    "POST",
+    "/v1/jobs/<id:job_id>/feedback",
+    {202: JobSchema, 200: JobSchema},
+    query=WaitQuery,
+    bodies={"application/json": FeedbackSchema},
+    errors=[409],
+)
+def give_feedback(query: dict[str, Any], job_id: str) -> Response:
+    """Revise a round (202), or accept one of its plans (200)."""
+    with json_body() as body:
+        job = feedback.answer(service(), caller(), job_id, body, request_key(body))
+    job = service().watcher.wait(job, query["wait"])
+    return reply(job_document(job), 202 if body["action"] == "revise" else 200)
+
+
+@routes("POST", "/v1/jobs/<id:job_id>/cancel", {200: JobSchema}, errors=[409])
+def cancel_job(query: dict[str, Any], job_id: str) -> Response:
+    """Stop a job. Its finished rounds stay."""
+    with service().database.write() as connection:
+        job = jobs.get(connection, caller().tenant, job_id, locked=True)
+        if job.status not in ENDED:
+            # This ends the lease, and the worker stops its solver when it fails to renew.
+            job = jobs.move(connection, job, JobStatus.CANCELLED)
+        elif job.status != JobStatus.CANCELLED:
+            raise ConflictError(f"The job has already {job.status}.")
+    service().broker.announce_settled(job_id)
+    return reply(job_document(job))
+
+
+@routes("DELETE", "/v1/jobs/<id:job_id>", {204: None}, errors=[409])
+def delete_job(query: dict[str, Any], job_id: str) -> Response:
+    """Delete a job that has ended, with its rounds."""
+    with service().database.write() as connection:
+        job = jobs.get(connection, caller().tenant, job_id, locked=True)
+        if job.status not in ENDED:
+            raise ConflictError(f"The job has not ended: it is {job.status}. Cancel it first.")
+        jobs.remove(connection, [job_id])
+    return no_content()

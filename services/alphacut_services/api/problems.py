@@ -1,0 +1,141 @@
+"""Routes for problems."""
+
+from dataclasses import replace
+from typing import Any
+
+from flask import Response, request
+
+from alphacut.errors import InvalidInputError
+from alphacut.problem import Rule
+from alphacut.uncertainty import apply_rules
+from alphacut_schemas import formats
+from alphacut_schemas.json_text import parse_json
+from alphacut_schemas.limits import MAX_NAME_LENGTH, UnreadableError
+from alphacut_schemas.problem import ProblemSchema, dump_problem, load_problem, load_rules
+from alphacut_schemas.replies import ProblemPageSchema, ProblemSummarySchema, StoredProblemSchema
+from alphacut_schemas.stored_problem import restore_problem
+from alphacut_services.api.bodies import in_turn, json_body, request_key
+from alphacut_services.api.queries import FormatQuery, PageQuery
+from alphacut_services.api.routing import (
+    TABLE_TYPES,
+    Routes,
+    caller,
+    download,
+    no_content,
+    page_of,
+    reply,
+    service,
+)
+from alphacut_services.documents import problem_document
+from alphacut_services.store import problems
+from alphacut_services.store.problems import ProblemRow
+from alphacut_services.submission import add_problem, check_problem
+
+routes = Routes("problems", "Models, stored once and solved many times.")
+
+_UPLOAD = {
+    "type": "object",
+    "required": ["file"],
+    "additionalProperties": False,
+    "properties": {
+        "file": {
+            "type": "string",
+            "format": "binary",
+            "description": "JSON, MPS, CPLEX LP, CSV or xlsx, plain or gzipped.",
+        },
+        "uncertainty": {"type": "string", "description": "A list of rules, as JSON text."},
+    },
+}
+
+
+@routes(
+    "POST",
+    "/v1/problems",
+    {201: ProblemSummarySchema},
+    bodies={"application/json": ProblemSchema, "multipart/form-data": _UPLOAD},
+)
+def create_problem(query: dict[str, Any]) -> Response:
+    """Store a problem, from JSON or from a file."""
+    if request.mimetype == "multipart/form-data":
+        stored = _add_upload()
+    else:
+        with json_body() as body:
+            checked = check_problem(load_problem(body, service().settings.limits))
+            stored = add_problem(service(), caller(), checked, request_key(body))
+    return reply(problem_document(stored), 201, Location=f"/v1/problems/{stored.id}")
+
+
+def _add_upload() -> ProblemRow:
+    parts = _upload_parts()
+    content, rules_text = parts["file"], parts.get("uncertainty", b"").strip()
+    rules = _uploaded_rules(rules_text) if rules_text else None
+    filename = request.files["file"].filename if "file" in request.files else None
+    with in_turn(content):
+        problem, notices = formats.read_problem(content, filename, service().settings.limits)
+        if rules is not None:
+            problem = replace(problem, rules=rules)
+        if filename and not problem.name:
+            problem = replace(problem, name=filename[:MAX_NAME_LENGTH])
+        key = request_key(rules_text.hex(), content)
+        return add_problem(service(), caller(), check_problem(problem, notices), key)
+
+
+def _upload_parts() -> dict[str, bytes]:
+    sent = [(name, text.encode()) for name, text in request.form.items(multi=True)]
+    sent += [(name, file.read()) for name, file in request.files.items(multi=True)]
+    parts: dict[str, bytes] = {}
+    for name, content in sent:
+        if name not in ("file", "uncertainty") or name in parts:
+            advice = "An upload has one 'file' and at most one 'uncertainty', and nothing else."
+            raise InvalidInputError.at((name or "",), advice)
+        parts[name] = content
+    if "file" not in parts:
+        raise InvalidInputError.at(("file",), "Send the model as 'file': curl -F file=@model.mps")
+    return parts
+
+
+def _uploaded_rules(text: bytes) -> tuple[Rule, ...]:
+    try:
+        data = parse_json(text)
+    except UnreadableError as error:
+        raise InvalidInputError.at(("uncertainty",), str(error)) from None
+    except InvalidInputError as error:
+        raise error.under("uncertainty") from None
+    return load_rules(data)
+
+
+@routes("GET", "/v1/problems", {200: ProblemPageSchema}, query=PageQuery)
+def list_problems(query: dict[str, Any]) -> Response:
+    """List problems, newest first."""
+    with service().database.read() as connection:
+        found = problems.page(connection, caller().tenant, query.get("cursor"), query["limit"] + 1)
+    return page_of([problem_document(problem) for problem in found], query["limit"])
+
+
+@routes(
+    "GET",
+    "/v1/problems/<id:problem_id>",
+    {200: StoredProblemSchema},
+    query=FormatQuery,
+    also_as=list(TABLE_TYPES.values()),
+)
+def get_problem(query: dict[str, Any], problem_id: str) -> Response:
+    """Read a problem, or export it as a table with its rules applied."""
+    kind = query["format"]
+    with service().database.read() as connection:
+        stored = problems.get(connection, caller().tenant, problem_id)
+        content = problems.content(connection, problem_id)
+    with in_turn(content):
+        problem = restore_problem(content)
+        if kind == "json":
+            return reply(problem_document(stored) | {"problem": dump_problem(problem)})
+        table = formats.write_table(apply_rules(problem)[0], kind)
+        return download(table, f"problem-{problem_id}", kind)
+
+
+@routes("DELETE", "/v1/problems/<id:problem_id>", {204: None}, errors=[409])
+def delete_problem(query: dict[str, Any], problem_id: str) -> Response:
+    """Delete a problem that no job uses."""
+    with service().database.write() as connection:
+        problems.remove(connection, caller().tenant, problem_id)
+    return no_content()

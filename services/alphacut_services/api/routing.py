@@ -1,0 +1,119 @@
+"""Declares a route once, for Flask and for the OpenAPI document."""
+
+from collections.abc import Callable, Mapping, Sequence
+from http import HTTPStatus
+from typing import Any, TypeVar
+
+import orjson
+from flask import Response, current_app, g
+from flask_smorest import Blueprint
+from marshmallow import RAISE, Schema
+from werkzeug.routing import BaseConverter
+
+from alphacut_schemas.replies import ErrorSchema
+from alphacut_services.identifiers import ID_PATTERN
+from alphacut_services.service import Caller, Service
+
+ViewT = TypeVar("ViewT", bound=Callable[..., Response])
+
+ERROR_TYPE = "application/problem+json"
+TABLE_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+_ANY_KEYED_ROUTE = (401, 403, 422, 429, 503)
+_IDEMPOTENCY_KEY = {
+    "in": "header",
+    "name": "Idempotency-Key",
+    "description": "Makes a retry safe: the same key and body give the first request's resource.",
+    "schema": {"type": "string", "pattern": "^[ -~]{1,255}$"},
+}
+
+
+class IdConverter(BaseConverter):
+    regex = ID_PATTERN
+
+
+class NoQuery(Schema):
+    """A misspelt parameter is refused, even on a route that takes none."""
+
+
+def service() -> Service:
+    found: Service = current_app.extensions["alphacut"]
+    return found
+
+
+def caller() -> Caller:
+    found: Caller = g.caller
+    return found
+
+
+def reply(document: Any, status: int = 200, **headers: str) -> Response:
+    body = orjson.dumps(document, option=orjson.OPT_UTC_Z | orjson.OPT_APPEND_NEWLINE)
+    return Response(body, status, headers, mimetype="application/json")
+
+
+def no_content() -> Response:
+    response = Response(status=204)
+    del response.headers["Content-Type"]
+    return response
+
+
+def download(content: bytes, stem: str, kind: str) -> Response:
+    """`stem` is made of ids and numbers, never of users' text."""
+    disposition = {"Content-Disposition": f'attachment; filename="{stem}.{kind}"'}
+    return Response(content, headers=disposition, mimetype=TABLE_TYPES[kind])
+
+
+def page_of(documents: list[dict[str, Any]], limit: int) -> Response:
+    """`documents` holds one more than `limit` when there is another page."""
+    cursor = documents[limit - 1]["id"] if len(documents) > limit else None
+    return reply({"items": documents[:limit], "next": cursor})
+
+
+class Routes:
+    """Under `/v1`, a view gets the loaded query as its first argument."""
+
+    def __init__(self, name: str, description: str) -> None:
+        self.blueprint = Blueprint(name, __name__, description=description)
+
+    def __call__(
+        self,
+        verb: str,
+        rule: str,
+        replies: Mapping[int, type[Schema] | None],
+        *,
+        query: type[Schema] = NoQuery,
+        bodies: Mapping[str, Any] | None = None,
+        errors: Sequence[int] = (),
+        also_as: Sequence[str] = (),
+    ) -> Callable[[ViewT], ViewT]:
+        """`bodies` maps media types to schemas, and `also_as` lists other media types of a 200."""
+        keyed = rule.startswith("/v1/")
+        codes = {*errors, *(_ANY_KEYED_ROUTE if keyed else (403,))}
+        codes |= {404} if "<" in rule else set()
+        notes: dict[str, Any] = {"security": [{"key": []}] if keyed else []}
+        if bodies:
+            codes |= {400, 413, 415}
+            content = {kind: {"schema": schema} for kind, schema in bodies.items()}
+            notes["requestBody"] = {"required": True, "content": content}
+        if also_as:
+            notes["responses"] = {200: {"content": {kind: {} for kind in also_as}}}
+
+        def declare(view: ViewT) -> ViewT:
+            api = self.blueprint
+            routed = api.doc(operationId=view.__name__, **notes)(view)
+            for status, schema in replies.items():
+                routed = api.alt_response(status, schema=schema, success=True)(routed)
+            for status in sorted(codes):
+                routed = api.alt_response(
+                    HTTPStatus(status).value, schema=ErrorSchema, content_type=ERROR_TYPE
+                )(routed)
+            if keyed:
+                routed = api.arguments(query, location="query", unknown=RAISE)(routed)
+            parameters = [_IDEMPOTENCY_KEY] if bodies else None
+            api.route(rule, methods=[verb], parameters=parameters)(routed)
+            return view
+
+        return declare

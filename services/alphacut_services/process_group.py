@@ -1,0 +1,50 @@
+"""A child process that can be killed with all it started, and that cannot outlive us."""
+
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+# The guard's input closes when this process ends, however it ends. Being a process apart, the
+# guard works even when we were killed outright and the child is stuck in a solver.
+_GUARD = 'read -r line; kill -s KILL -- "-$1" 2>/dev/null; rm -rf -- "$2"'
+
+
+class ProcessGroup:
+    """The child gets a temporary folder of its own, which goes when the group does."""
+
+    def __init__(
+        self,
+        command: Sequence[str],
+        environment: Mapping[str, str],
+        pass_fds: Sequence[int] = (),
+        quiet: bool = False,
+    ) -> None:
+        self._folder = tempfile.mkdtemp(prefix="alphacut-")
+        self.leader = subprocess.Popen(
+            command,
+            env={**os.environ, "TMPDIR": self._folder, "TMP": self._folder, **environment},
+            cwd=self._folder,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL if quiet else None,
+            pass_fds=pass_fds,
+            start_new_session=True,
+        )
+        self._guard = subprocess.Popen(
+            ["/bin/sh", "-c", _GUARD, "alphacut-guard", str(self.leader.pid), self._folder],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+
+    def kill(self) -> None:
+        # macOS answers EPERM for a group of which only zombies remain.
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self.leader.pid, signal.SIGKILL)
+        self.leader.wait()
+        shutil.rmtree(self._folder, ignore_errors=True)
+        self._guard.kill()
+        self._guard.communicate()

@@ -1,0 +1,102 @@
+"""Connections and transactions, with what differs between SQLite and PostgreSQL."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import Any
+
+import orjson
+from sqlalchemy import Connection, Double, Engine, create_engine, event, exc, text
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.functions import FunctionElement
+
+# The database is unreachable, locked, full or overloaded, and may come back.
+DATABASE_ERRORS = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
+
+_POOL_SIZE = 10
+_WAIT_SECONDS = 10
+
+
+class Clock(FunctionElement[float]):
+    """The database's time in seconds. Leases use it, so workers' clocks need not agree."""
+
+    type = Double()
+    inherit_cache = True
+
+
+@compiles(Clock, "postgresql")
+def _postgresql_clock(element: Clock, compiler: Any, **kwargs: Any) -> str:
+    return "date_part('epoch', statement_timestamp())"
+
+
+@compiles(Clock)
+def _sqlite_clock(element: Clock, compiler: Any, **kwargs: Any) -> str:
+    return "((julianday('now') - 2440587.5) * 86400.0)"
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+def _engine(url: str, **options: Any) -> Engine:
+    return create_engine(
+        url,
+        pool_size=_POOL_SIZE,
+        max_overflow=0,
+        pool_timeout=_WAIT_SECONDS,
+        pool_use_lifo=True,
+        hide_parameters=True,
+        json_serializer=lambda value: orjson.dumps(value).decode(),
+        json_deserializer=orjson.loads,
+        **options,
+    )
+
+
+def _sqlite_engine(url: str) -> Engine:
+    engine = _engine(url, connect_args={"timeout": _WAIT_SECONDS, "isolation_level": None})
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, record: Any) -> None:
+        for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+            connection.execute(f"PRAGMA {pragma}")
+
+    return engine
+
+
+def _postgresql_engine(url: str) -> Engine:
+    limits = {"connect_timeout": 2, "tcp_user_timeout": _WAIT_SECONDS * 1000, "keepalives_idle": 10}
+    engine = _engine(url, pool_pre_ping=True, connect_args=limits)
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: Any, record: Any) -> None:
+        # A process that freezes inside a transaction must not hold its locks for ever.
+        connection.execute(f"SET idle_in_transaction_session_timeout = '{_WAIT_SECONDS}s'")
+        connection.commit()
+
+    return engine
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        self.is_sqlite = url.startswith("sqlite")
+        self.engine = _sqlite_engine(url) if self.is_sqlite else _postgresql_engine(url)
+
+    @contextmanager
+    def read(self) -> Iterator[Connection]:
+        with self.engine.connect() as connection:
+            yield connection
+
+    @contextmanager
+    def write(self) -> Iterator[Connection]:
+        """One transaction, committed if the block ends normally."""
+        with self.engine.begin() as connection:
+            if self.is_sqlite:
+                # Taking the write lock later could fail at once, where this waits its turn.
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+
+
+def lock(connection: Connection, name: str) -> None:
+    """Let one transaction at a time past this point. On SQLite, `write` has seen to that."""
+    if connection.dialect.name == "postgresql":
+        connection.execute(text("SELECT pg_advisory_xact_lock(hashtext(:name))"), {"name": name})

@@ -1,0 +1,90 @@
+"""Finished rounds. A round is written once and never changed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import orjson
+from sqlalchemy import Connection, Row, bindparam, insert, null, select
+
+from alphacut_services.errors import NotFoundError
+from alphacut_services.store.database import now
+from alphacut_services.store.jobs import Job
+from alphacut_services.store.tables import rounds
+
+Round = Row[*tuple[Any, ...]]
+
+FAILED = "failed"
+# The layout of `summary` and `vectors`, which `alphacut_schemas.stored_result` describes.
+RESULT_FORMAT = 1
+
+_LARGE = ("summary", "vectors")
+_HEADS = select(*(column for column in rounds.c if column.name not in _LARGE)).where(
+    rounds.c.job_id == bindparam("job_id")
+)
+_HEAD = _HEADS.where(rounds.c.number == bindparam("number"))
+_WHOLE = _HEAD.add_columns(rounds.c.summary, rounds.c.vectors)
+_WITHOUT_VECTORS = _HEAD.add_columns(rounds.c.summary, null().label("vectors"))
+_INSERT = insert(rounds)
+
+
+@dataclass(frozen=True)
+class Ending:
+    """How a round ended, ready to be stored."""
+
+    outcome: str
+    message: str
+    summary: bytes
+    vectors: bytes | None = None
+    suggested: dict[str, Any] | None = None
+    error: dict[str, str] | None = None
+    seconds: float = 0.0
+
+    @classmethod
+    def without_plans(
+        cls, outcome: str, message: str, seconds: float, error: dict[str, str] | None = None
+    ) -> Self:
+        empty: dict[str, Any] = {"recommended": None, "plans": [], "details": {}, "warnings": []}
+        summary = orjson.dumps({"status": outcome, **empty, "solves": 0, "seconds": seconds})
+        return cls(outcome, message, summary, error=error, seconds=seconds)
+
+    @classmethod
+    def failure(cls, code: str, cause: str, seconds: float = 0.0) -> Self:
+        message = f"This round failed. {cause} Earlier rounds can still be revised or accepted."
+        return cls.without_plans(FAILED, message, seconds, {"code": code, "message": cause})
+
+
+def add(connection: Connection, job: Job, ending: Ending) -> dict[str, Any]:
+    """Record the round in hand, and return its prompt."""
+    number = job.round + 1
+    prompt = {"round": number, "message": ending.message, "suggested": ending.suggested}
+    row = {
+        "job_id": job.id,
+        "number": number,
+        "outcome": ending.outcome,
+        "created_at": job.queued_at,
+        "finished_at": now(),
+        "origin": job.origin,
+        "prompt": prompt,
+        "error": ending.error,
+        "options": job.options,
+        "format": RESULT_FORMAT,
+        "summary": ending.summary,
+        "vectors": ending.vectors,
+    }
+    connection.execute(_INSERT, row)
+    return prompt
+
+
+def get(connection: Connection, job: Job, number: int, vectors: bool = True) -> Round:
+    if not 1 <= number <= job.round:
+        raise NotFoundError("round")
+    query = _WHOLE if vectors else _WITHOUT_VECTORS
+    if found := connection.execute(query, {"job_id": job.id, "number": number}).first():
+        return found
+    raise NotFoundError("job")
+
+
+def heads(connection: Connection, job: Job) -> Sequence[Round]:
+    """Every round, without its result."""
+    return connection.execute(_HEADS.order_by(rounds.c.number), {"job_id": job.id}).all()

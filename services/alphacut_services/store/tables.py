@@ -1,0 +1,195 @@
+"""The declared schema. A test holds the migrations equal to it."""
+
+from datetime import UTC, datetime
+from enum import StrEnum
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+)
+
+
+class JobStatus(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    AWAITING_FEEDBACK = "awaiting_feedback"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+BUSY = (JobStatus.QUEUED, JobStatus.RUNNING)
+ENDED = (JobStatus.SUCCEEDED, JobStatus.FAILED, JobStatus.CANCELLED)
+
+
+class Moment(TypeDecorator[datetime]):
+    """A time in UTC. SQLite forgets the zone, and PostgreSQL answers in the session's."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        if value is None:
+            return None
+        return value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC)
+
+
+# Users' text is only ever stored inside JSON: a PostgreSQL `text` cannot hold every string.
+_Json = JSON(none_as_null=True)
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+# Large values come last in a table, so that SQLite can read the rest of a row without them.
+problems = Table(
+    "problems",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("tenant", Text, nullable=False),
+    Column("inline", Boolean, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("summary", _Json, nullable=False),
+    Column("content", LargeBinary, nullable=False),
+    Index("problems_by_tenant", "tenant", "id"),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("tenant", Text, nullable=False),
+    Column("problem_id", Text, ForeignKey("problems.id"), nullable=False),
+    Column("method", Text, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("interactive", Boolean, nullable=False),
+    Column("solver", Text, nullable=False),
+    Column("time_limit", Double, nullable=False),
+    Column("mip_gap", Double, nullable=False),
+    Column("priority", Integer, nullable=False),
+    # The latest finished round, or 0.
+    Column("round", Integer, nullable=False),
+    Column("outcome", Text),
+    Column("progress_done", Integer, nullable=False),
+    Column("progress_total", Integer, nullable=False),
+    # Of the round in hand: how often it was claimed, and the lease that fences its result.
+    Column("attempts", Integer, nullable=False),
+    Column("lease", Text),
+    Column("lease_until", Double),
+    Column("request_id", Text, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("updated_at", Moment, nullable=False),
+    Column("queued_at", Moment, nullable=False),
+    Column("started_at", Moment),
+    Column("finished_at", Moment),
+    # Who asked for the round in hand, how, and from which round.
+    Column("origin", _Json, nullable=False),
+    Column("prompt", _Json),
+    Column("decision", _Json),
+    Column("error", _Json),
+    Column("webhook_url", Text),
+    Column("uncertainty", _Json),
+    Column("metadata", _Json),
+    Column("options", _Json, nullable=False),
+    Index("jobs_by_tenant", "tenant", "id"),
+    Index("jobs_by_status", "tenant", "status", "id"),
+    Index("jobs_by_method", "tenant", "method", "id"),
+    Index("jobs_by_problem", "problem_id", "tenant", "id"),
+)
+Index("jobs_in_turn", jobs.c.status, jobs.c.priority.desc(), jobs.c.queued_at)
+
+rounds = Table(
+    "rounds",
+    metadata,
+    Column("job_id", Text, ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    Column("number", Integer, primary_key=True),
+    Column("outcome", Text, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("finished_at", Moment, nullable=False),
+    Column("origin", _Json, nullable=False),
+    Column("prompt", _Json, nullable=False),
+    Column("error", _Json),
+    Column("options", _Json, nullable=False),
+    Column("format", Integer, nullable=False),
+    Column("summary", LargeBinary, nullable=False),
+    Column("vectors", LargeBinary),
+)
+
+# A key lives as long as the problem or job that its request made or answered.
+idempotency_keys = Table(
+    "idempotency_keys",
+    metadata,
+    Column("tenant", Text, primary_key=True),
+    Column("route", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("fingerprint", Text, nullable=False),
+    Column("resource_id", Text, nullable=False),
+    Index("idempotency_keys_by_resource", "resource_id"),
+)
+
+# No foreign key: deleting a job does not take back the news that it ended.
+outbox = Table(
+    "outbox",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("tenant", Text, nullable=False),
+    Column("job_id", Text, nullable=False),
+    Column("url", Text, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("due_at", Double, nullable=False),
+    Column("body", LargeBinary, nullable=False),
+    Index("outbox_by_due_time", "due_at"),
+)
+
+webhook_secrets = Table(
+    "webhook_secrets",
+    metadata,
+    Column("tenant", Text, primary_key=True),
+    Column("secret", Text, nullable=False),
+)
+
+api_keys = Table(
+    "api_keys",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("tenant", Text, nullable=False),
+    Column("name", Text),
+    Column("digest", Text, nullable=False),
+    Column("created_at", Moment, nullable=False),
+    Column("revoked_at", Moment),
+    Index("api_keys_by_digest", "digest", unique=True),
+)
+
+workers = Table(
+    "workers",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("seen_at", Double, nullable=False),
+)
+
+counters = Table(
+    "counters",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("method", Text, primary_key=True),
+    Column("outcome", Text, primary_key=True),
+    Column("bucket", Double, primary_key=True),
+    Column("count", BigInteger, nullable=False),
+    Column("seconds", Double, nullable=False),
+)

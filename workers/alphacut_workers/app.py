@@ -1,0 +1,72 @@
+"""The Celery application: one thin task, and the duties that run beside it.
+
+A worker process takes one job at a time (the solo pool), so it never holds a task that an idle
+worker could run. `alphacut worker --workers N` runs N of them.
+"""
+
+import warnings
+from functools import cache
+from typing import Any
+
+from celery import signals
+from celery.exceptions import SecurityWarning
+from celery.worker import state
+
+from alphacut_services.broker import RUN_ROUND, Broker, celery_app
+from alphacut_services.logs import configure_logs
+from alphacut_services.settings import Settings
+from alphacut_services.store.database import Database
+from alphacut_workers.duties import Duties
+from alphacut_workers.runner import Runner
+
+_settings = Settings()
+
+# The warning about running as root is not a log line, and its worry is pickle, which is refused.
+warnings.simplefilter("ignore", SecurityWarning)
+
+# Celery's blocking read of the queue lasts a second, so its timeout must be well above that.
+app = celery_app(_settings, socket_timeout=10)
+app.conf.update(
+    worker_pool="solo",
+    worker_concurrency=1,
+    worker_prefetch_multiplier=1,
+    worker_disable_prefetch=True,
+    # Leases bring lost work back. Late acknowledgement would only add ways to fail.
+    task_acks_late=False,
+    worker_enable_remote_control=False,
+    worker_redirect_stdouts=False,
+    # A worker that cannot reach the broker soon exits, and its supervisor starts a fresh one.
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=3,
+)
+
+
+@cache
+def _worker() -> tuple[Runner, Duties]:
+    database, broker = Database(str(_settings.database_url)), Broker(_settings)
+    runner = Runner(_settings, database, broker, stopping=lambda: state.should_stop is not None)
+    return runner, Duties(_settings, database, broker)
+
+
+def _run_round() -> None:
+    _worker()[0].run_next()
+
+
+def _start(**_: Any) -> None:
+    runner, duties = _worker()
+    runner.warm_up()
+    duties.start()
+
+
+def _stop(**_: Any) -> None:
+    runner, duties = _worker()
+    runner.close()
+    duties.stop()
+
+
+app.task(name=RUN_ROUND)(_run_round)
+signals.setup_logging.connect(lambda **_: configure_logs(_settings), weak=False)
+# Started this early, the solver process does its imports while Celery connects.
+signals.worker_init.connect(lambda **_: _worker(), weak=False)
+signals.worker_ready.connect(_start)
+signals.worker_shutdown.connect(_stop)

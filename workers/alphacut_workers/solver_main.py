@@ -1,0 +1,135 @@
+"""The solver process: imports the mathematics once, then solves one round after another."""
+
+import gc
+import resource
+import sys
+import time
+import traceback
+from contextlib import suppress
+from dataclasses import replace
+from multiprocessing.connection import Connection
+from pathlib import Path
+from threading import Lock, Thread
+
+import orjson
+
+from alphacut.context import Context
+from alphacut.errors import SolverError
+from alphacut.methods import all_methods
+from alphacut.solvers.deadline import GRACE_SECONDS
+from alphacut.solvers.solver import is_installed
+from alphacut.uncertainty import apply_rules
+from alphacut_schemas.options import load_options, options_schema
+from alphacut_schemas.rules import load_rules
+from alphacut_schemas.stored_problem import restore_problem
+from alphacut_schemas.stored_result import StoredResult, restore_result, store_result
+from alphacut_workers.messages import OUT_OF_MEMORY, Answer, Failure, Order, Pulse, Ready
+
+_PULSE_SECONDS = 0.2
+
+
+class _Round:
+    def __init__(self, order: Order) -> None:
+        self._order = order
+        self._progress = (0, 0)
+        self._grace_ends = time.monotonic() + order.time_limit + GRACE_SECONDS + 0.1
+        self._context = Context(
+            order.solver, order.time_limit, order.mip_gap, on_progress=self._note_progress
+        )
+
+    def _note_progress(self, done: int, total: int) -> None:
+        self._progress = (int(done), int(total))
+
+    def pulse(self) -> Pulse:
+        no_solver = time.monotonic() > self._grace_ends and not self._context.deadline.abandoned
+        return Pulse(self._progress, winding_up=no_solver)
+
+    def run(self) -> Answer | Failure:
+        try:
+            return self._solve()
+        except MemoryError:
+            return Failure(OUT_OF_MEMORY)
+        except SolverError as error:
+            return Failure("solver_failed", str(error))
+        except Exception as error:
+            message = f"The method failed with {type(error).__name__}. The worker's log has more."
+            return Failure("internal_error", message, traceback.format_exc())
+
+    def _solve(self) -> Answer:
+        order, context = self._order, self._context
+        if not is_installed(order.solver):
+            raise SolverError(f"The solver '{order.solver}' is not installed on the worker.")
+        problem = restore_problem(order.problem)
+        if order.uncertainty is not None:
+            problem = replace(problem, rules=load_rules(order.uncertainty))
+        problem, notices = apply_rules(problem)
+        context.warnings.extend(notices)
+        if order.earlier:
+            context.earlier = restore_result(StoredResult(*order.earlier))
+        options = load_options(order.method, order.options, problem)
+        result = all_methods()[order.method].run_round(problem, options, context)
+        stored = store_result(result, problem.variables.names)
+        return Answer(
+            outcome=result.status.value,
+            message=result.message,
+            suggested=orjson.loads(
+                orjson.dumps(result.suggested, option=orjson.OPT_SERIALIZE_NUMPY)
+            ),
+            summary=stored.summary,
+            vectors=stored.vectors,
+            seconds=result.seconds,
+            steps=max(1, self._progress[1]),
+            spent=context.deadline.abandoned,
+        )
+
+
+class _Server:
+    def __init__(self, worker: Connection) -> None:
+        self._worker = worker
+        self._sending = Lock()
+        self._round: _Round | None = None
+
+    def serve(self) -> None:
+        Thread(target=self._send_pulses, daemon=True).start()
+        self._worker.send(Ready())
+        while True:
+            self._round = _Round(self._worker.recv())
+            self._reply(self._round.run())
+
+    def _reply(self, answer: Answer | Failure) -> None:
+        with self._sending:
+            self._worker.send(answer)
+            self._round = None
+
+    def _send_pulses(self) -> None:
+        with suppress(OSError):
+            while True:
+                time.sleep(_PULSE_SECONDS)
+                with self._sending:
+                    if self._round:
+                        self._worker.send(self._round.pulse())
+
+
+def _limit_memory(cap_bytes: int) -> None:
+    """The worker enforces the cap. These stop a burst that is too quick for it."""
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    with suppress(ValueError, OSError):
+        # Memory that is reserved but untouched counts here, so leave it room.
+        reserved = 2 * cap_bytes + 2**30
+        resource.setrlimit(resource.RLIMIT_DATA, (reserved, reserved))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+
+def main() -> None:
+    descriptor, cap_bytes = map(int, sys.argv[1:])
+    _limit_memory(cap_bytes)
+    for method in all_methods():
+        options_schema(method)
+    gc.freeze()
+    with suppress(EOFError, ConnectionError):
+        _Server(Connection(descriptor)).serve()
+
+
+if __name__ == "__main__":
+    main()

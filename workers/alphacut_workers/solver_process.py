@@ -1,0 +1,74 @@
+"""A worker's handle on its solver process."""
+
+import signal
+import sys
+from contextlib import suppress
+from multiprocessing import Pipe
+
+import psutil
+
+from alphacut_services.process_group import ProcessGroup
+from alphacut_workers.messages import Answer, Failure, Order, Pulse, Ready
+
+
+class SolverDiedError(Exception):
+    """The message says how, as the end of a sentence."""
+
+
+class SolverProcess:
+    """Solving happens apart from the worker, so that any solver can be killed at any moment."""
+
+    def __init__(self, memory_bytes: int) -> None:
+        self._pipe, theirs = Pipe()
+        with theirs:
+            arguments = [str(theirs.fileno()), str(memory_bytes)]
+            command = [sys.executable, "-P", "-m", "alphacut_workers.solver_main", *arguments]
+            self._group = ProcessGroup(command, {}, [theirs.fileno()], quiet=True)
+        self._process = psutil.Process(self._group.leader.pid)
+        self.ready = False
+
+    @property
+    def alive(self) -> bool:
+        return self._group.leader.poll() is None
+
+    def send(self, order: Order) -> None:
+        try:
+            self._pipe.send(order)
+        except OSError:
+            raise self._death() from None
+
+    def receive(self, seconds: float) -> Pulse | Answer | Failure | None:
+        try:
+            message = self._pipe.recv() if self._pipe.poll(seconds) else None
+        except (EOFError, OSError):
+            raise self._death() from None
+        if isinstance(message, Ready):
+            self.ready = True
+            return None
+        return message
+
+    def _death(self) -> SolverDiedError:
+        self.kill()
+        code = self._group.leader.returncode
+        how = f"exited with code {code}" if code >= 0 else f"was ended by {_signal_name(-code)}"
+        return SolverDiedError(f"the solver process {how}")
+
+    def memory_bytes(self) -> int:
+        """Resident memory, with that of any solver it started."""
+        total = 0
+        with suppress(psutil.Error):
+            for process in (self._process, *self._process.children(recursive=True)):
+                total += process.memory_info().rss
+        return total
+
+    def kill(self) -> None:
+        if not self._pipe.closed:
+            self._pipe.close()
+            self._group.kill()
+
+
+def _signal_name(number: int) -> str:
+    try:
+        return signal.Signals(number).name
+    except ValueError:
+        return f"signal {number}"
