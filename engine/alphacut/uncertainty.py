@@ -14,7 +14,8 @@ from alphacut.fuzzy import FuzzyArray, FuzzyMatrix
 from alphacut.name_patterns import NameFinder
 from alphacut.problem import Problem, Rule, Sense
 from alphacut.result import Notice
-from alphacut.validation import INFINITE, listed
+from alphacut.validation import INFINITE
+from alphacut.wording import quoted
 
 _NO_RULE = -1
 
@@ -65,7 +66,7 @@ class _Rules:
             self._note_idle(position, rule, len(covered), passed_over)
 
         signed = (winners != _NO_RULE) & (self._problem.variables.lower < 0)[matrix.columns]
-        self._skipped[matrix.columns[signed & self._spreads.any(axis=1)[winners]]] = True
+        self._skipped[matrix.columns[signed & (self._spreads.sum(axis=1) > 0)[winners]]] = True
         winners[signed] = _NO_RULE
         widened = self._widen(entries, winners)
         return matrix if widened is entries else replace(matrix, entries=widened)
@@ -86,7 +87,9 @@ class _Rules:
     def notices(self) -> list[Notice]:
         notices = [notice for _, notice in sorted(self._idle.items())]
         if self._skipped.any():
-            names = listed([self._variables.names[at] for at in np.flatnonzero(self._skipped)])
+            names = quoted(
+                [self._variables.names[at] for at in np.flatnonzero(self._skipped).tolist()]
+            )
             message = (
                 f"The coefficients of variables that may be negative were left crisp: {names}. "
                 "Give a variable a lower bound of 0 or more to include it."
@@ -130,7 +133,7 @@ class _Rules:
         if equalities:
             self._idle[position] = Notice(
                 "equalities_skipped",
-                f"{title} leaves '=' rows as they are: {listed(equalities)}. "
+                f"{title} leaves '=' rows as they are: {quoted(equalities)}. "
                 "Set 'equalities' to true to include them.",
             )
         elif not covered:
@@ -162,7 +165,8 @@ def _entries_of(matrix: FuzzyMatrix, rows: Ints) -> Ints:
     starts = matrix.row_starts[rows]
     counts = matrix.row_starts[rows + 1] - starts
     shifts = (starts - (np.cumsum(counts) - counts)).astype(np.int32)
-    return np.repeat(shifts, counts) + np.arange(counts.sum(), dtype=np.int32)
+    entries: Ints = np.repeat(shifts, counts) + np.arange(counts.sum(), dtype=np.int32)
+    return entries
 
 
 def _refuse_infinite(sizes: Floats, winners: Ints) -> None:

@@ -18,7 +18,6 @@ from alphacut.problem import Problem, Variables
 INFINITE = 1e20
 
 _FAULTS_REPORTED = 20
-_NAMES_LISTED = 5
 _TOO_LARGE = f"is too large: solvers read {INFINITE:g} and beyond as infinite. Use larger units."
 
 
@@ -36,13 +35,6 @@ def check_problem(problem: Problem) -> None:
     )
     if found := list(islice(faults, _FAULTS_REPORTED)):
         raise InvalidInputError(found)
-
-
-def listed(names: Sequence[str]) -> str:
-    """The first few names, and how many more there are."""
-    shown = ", ".join(f"'{name}'" for name in names[:_NAMES_LISTED])
-    more = len(names) - _NAMES_LISTED
-    return f"{shown} and {more:,} more" if more > 0 else shown
 
 
 def repeated_names(kind: str, **lists: Sequence[str]) -> Iterator[Fault]:

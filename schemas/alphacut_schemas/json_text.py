@@ -28,6 +28,16 @@ _SPARE_VALUES = 500_000
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
+class JsonSyntaxError(UnreadableError):
+    def __init__(self, error: json.JSONDecodeError) -> None:
+        cause = error.msg.removesuffix(" at").removesuffix(" starting")
+        super().__init__(
+            f"This is not valid JSON: {cause[:1].lower()}{cause[1:]} "
+            f"at line {error.lineno}, column {error.colno}."
+        )
+        self.line = error.lineno
+
+
 def parse_json(content: bytes, limits: Limits = DEFAULT_LIMITS) -> Any:
     """The data in UTF-8 JSON text. An integer past 64 bits becomes a float."""
     content = content.removeprefix(codecs.BOM_UTF8)
@@ -36,7 +46,7 @@ def parse_json(content: bytes, limits: Limits = DEFAULT_LIMITS) -> Any:
         data = orjson.loads(content)
     except orjson.JSONDecodeError as error:
         _refuse_faults(content)
-        raise _unreadable(error) from None
+        raise JsonSyntaxError(error) from None
     # Every key has one colon, so a key that was overwritten shows as a colon lost on the way back.
     escaped_colon = b"\\u003" in content and (b"\\u003a" in content or b"\\u003A" in content)
     if escaped_colon or content.count(b":") != orjson.dumps(data).count(b":"):
@@ -73,14 +83,6 @@ def _check_structure(content: bytes, limits: Limits) -> None:
             )
 
 
-def _unreadable(error: json.JSONDecodeError) -> UnreadableError:
-    cause = error.msg.removesuffix(" at").removesuffix(" starting")
-    return UnreadableError(
-        f"This is not valid JSON: {cause[:1].lower()}{cause[1:]} "
-        f"at line {error.lineno}, column {error.colno}."
-    )
-
-
 class _Repeating(dict[str, Any]):
     """An object in which the keys in `repeated` came more than once."""
 
@@ -106,9 +108,9 @@ def _refuse_faults(content: bytes) -> None:
     except UnicodeDecodeError as error:
         before = content[: error.start].decode()
         cause = json.JSONDecodeError("text that is not UTF-8", before, len(before))
-        raise _unreadable(cause) from None
+        raise JsonSyntaxError(cause) from None
     except json.JSONDecodeError as error:
-        raise _unreadable(error) from None
+        raise JsonSyntaxError(error) from None
     if faults := list(islice(_faults(data, ()), MAX_FAULTS)):
         raise InvalidInputError(faults)
 

@@ -20,7 +20,7 @@ class _Spread(fields.Field[tuple[float, float]]):
     ) -> tuple[float, float]:
         sides = value if isinstance(value, list) else [value, value]
         try:
-            below, above = (Number().deserialize(side) for side in sides[:3])
+            below, above = (Number()._deserialize(side, attr, data) for side in sides[:3])
         except (ValidationError, ValueError):
             raise ValidationError(
                 "Must be a number, such as 0.1 for 10%, or a pair [below, above]."

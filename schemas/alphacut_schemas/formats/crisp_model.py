@@ -11,9 +11,10 @@ from alphacut.errors import Fault, InvalidInputError
 from alphacut.fuzzy import FuzzyArray, FuzzyMatrix
 from alphacut.problem import Constraints, Objectives, Problem, Sense
 from alphacut.result import Notice
-from alphacut.validation import INFINITE, check_problem, listed
+from alphacut.validation import INFINITE, check_problem
+from alphacut.wording import quoted
 from alphacut_schemas.assembly import build_variables, check_size
-from alphacut_schemas.formats.faults import file_error, quoted
+from alphacut_schemas.formats.faults import excerpt, file_error
 from alphacut_schemas.limits import MAX_NAME_LENGTH, Limits
 
 OBJECTIVE = 0
@@ -74,7 +75,7 @@ class CrispModel:
     def name_row(self, row: int, name: str, line: int) -> None:
         if name in self.rows:
             first = self.row_lines[self.rows[name]]
-            raise file_error(f"The row on line {first} is already named {quoted(name)}.", line)
+            raise file_error(f"The row on line {first} is already named {excerpt(name)}.", line)
         if len(name) > MAX_NAME_LENGTH:
             raise _too_long(name, line)
         self.rows[name], self.row_names[row], self.row_lines[row] = row, name, line
@@ -107,7 +108,7 @@ class CrispModel:
         except InvalidInputError as error:
             raise InvalidInputError(self._located(one, sources) for one in error.faults) from None
         notices = [
-            Notice(code, f"Line {line}: {message.format(listed(list(dict.fromkeys(names))))}")
+            Notice(code, f"Line {line}: {message.format(quoted(list(dict.fromkeys(names))))}")
             for code, (message, line, names) in self._notices.items()
         ]
         return problem, notices
@@ -182,4 +183,4 @@ def _fuzzy(matrix: csr_array) -> FuzzyMatrix:
 
 
 def _too_long(name: str, line: int) -> InvalidInputError:
-    return file_error(f"The name {quoted(name)} has more than {MAX_NAME_LENGTH} characters.", line)
+    return file_error(f"The name {excerpt(name)} has more than {MAX_NAME_LENGTH} characters.", line)

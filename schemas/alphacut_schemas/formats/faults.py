@@ -9,7 +9,7 @@ def file_error(detail: str, line: int | None = None, cell: str | None = None) ->
     return InvalidInputError.at((), detail, line, cell)
 
 
-def quoted(text: str) -> str:
+def excerpt(text: str) -> str:
     """A piece of a file, fit to stand in a message."""
     shown = "".join(one if one.isprintable() else " " for one in text[:_LONGEST_QUOTE])
     return f"'{shown}{'…' if len(text) > _LONGEST_QUOTE else ''}'"

@@ -1,6 +1,7 @@
 """Reads the CPLEX LP format."""
 
 import re
+from collections.abc import Callable
 from math import inf
 
 from alphacut.errors import InvalidInputError
@@ -8,7 +9,7 @@ from alphacut.problem import Problem
 from alphacut.result import Notice
 from alphacut_schemas.assembly import check_size
 from alphacut_schemas.formats.crisp_model import OBJECTIVE, CrispModel
-from alphacut_schemas.formats.faults import file_error, not_linear, quoted
+from alphacut_schemas.formats.faults import excerpt, file_error, not_linear
 from alphacut_schemas.limits import Limits
 
 _NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
@@ -25,6 +26,7 @@ _KEYWORDS = {
     "binary": "binary|binaries|bin",
     "end": "end",
 }
+_UNSUPPORTED = {"sem": "semi-continuous variables", "sos": "special ordered sets"}
 _ANY_KEYWORD = "|".join(f"(?P<{kind}>{words})" for kind, words in _KEYWORDS.items())
 
 _KEYWORD = re.compile(rf"\s*+(?:{_ANY_KEYWORD})(?![^\s:])", re.IGNORECASE)
@@ -56,8 +58,8 @@ def _check_counts(text: str, limits: Limits) -> None:
     signs = text.count("+") + text.count("-")
     if signs > limits.nonzeros:
         # Each of these may account for a sign that starts no term.
-        others = ("e+", "e-", "E+", "E-", "=", "< ", "> ", "+ -", "- -")
-        check_size(limits, nonzeros=signs - sum(map(text.count, others)) - limits.rows // 100 - 1)
+        others = ("e+", "e-", "E+", "E-", "=", "<", ">", "+ -", "- -")
+        check_size(limits, nonzeros=signs - sum(map(text.count, others)) - 1)
     check_size(limits, rows=text.count(":") - len(_KEYWORDS))
 
 
@@ -79,7 +81,7 @@ class _Reader:
 
     def read(self) -> CrispModel:
         self._read_objective()
-        readers = {
+        readers: dict[str, Callable[[], None]] = {
             "rows": self._read_row,
             "bounds": self._read_bound,
             "integer": lambda: self._read_type(self._model.integer),
@@ -126,7 +128,7 @@ class _Reader:
             return not_linear("quadratic terms", self._line())
         if rest.startswith("->"):
             return not_linear("an indicator constraint", self._line())
-        return file_error(f"Expected {what}, but found {quoted(rest)}.", self._line())
+        return file_error(f"Expected {what}, but found {excerpt(rest)}.", self._line())
 
     def _keyword(self, position: int, section: str) -> re.Match[str] | None:
         """The keyword that starts a section at `position`, unless it is a name there."""
@@ -154,7 +156,7 @@ class _Reader:
             return found
         if self._text[start - 1] == "\n" and _LINE_END.match(self._text, found.end()):
             raise file_error(
-                f"{quoted(word)} is both a variable and a keyword. Indent it if it is the "
+                f"{excerpt(word)} is both a variable and a keyword. Indent it if it is the "
                 "variable, or else change the keyword's letter case.",
                 self._line(start),
             )
@@ -162,25 +164,18 @@ class _Reader:
 
     def _take_keyword(self, section: str) -> str | None:
         found = self._keyword(self._at, section)
+        while found and found.lastgroup == "unsupported":
+            # Some writers always print these headings, even with nothing under them.
+            heading, found = found, self._keyword(found.end(), "bounds")
+            if not found:
+                word = heading[0].strip()
+                kind = _UNSUPPORTED.get(word[:3].lower(), "rows that are not plain constraints")
+                raise not_linear(f"{kind} (section {excerpt(word)})", self._line(heading.end()))
         if not found:
             return None
-        line, self._at = self._line(), found.end()
+        self._at = found.end()
         self._take(_COLON)
-        if found.lastgroup != "unsupported":
-            return found.lastgroup
-        # Some writers always print these headings, even with nothing under them.
-        if following := self._keyword(self._at, "bounds"):
-            self._at = following.end()
-            if following.lastgroup != "unsupported":
-                return following.lastgroup
-            if following := self._keyword(self._at, "bounds"):
-                self._at = following.end()
-                if following.lastgroup != "unsupported":
-                    return following.lastgroup
-        word = found[0].strip()
-        kinds = {"sem": "semi-continuous variables", "sos": "special ordered sets"}
-        kind = kinds.get(word[:3].lower(), "rows that are not plain constraints")
-        raise not_linear(f"{kind} (section {quoted(word)})", line)
+        return found.lastgroup
 
     def _read_objective(self) -> None:
         model = self._model
@@ -246,9 +241,9 @@ class _Reader:
     def _take_left_limit(self) -> tuple[int, float] | None:
         """The `2 <=` of `2 <= x`, as it bears on what follows."""
         start, value = self._at, self._take_value()
-        if value is not None and (relation := self._take(_RELATION)):
-            if not _VALUE.match(self._text, self._at) or not self._is_bare_value():
-                return -_direction(relation[1]), value
+        relation = None if value is None else self._take(_RELATION)
+        if value is not None and relation and not self._is_bare_value():
+            return -_direction(relation[1]), value
         self._at = start
         return None
 

@@ -11,7 +11,7 @@ from alphacut.problem import Problem
 from alphacut.result import Notice
 from alphacut_schemas.assembly import check_size
 from alphacut_schemas.formats.crisp_model import OBJECTIVE, CrispModel
-from alphacut_schemas.formats.faults import file_error, not_linear, quoted
+from alphacut_schemas.formats.faults import excerpt, file_error, not_linear
 from alphacut_schemas.formats.mps_records import (
     Records,
     check_entry_count,
@@ -46,7 +46,7 @@ def _number(field: str, line: int) -> float:
     except ValueError:
         value = None
     if value is None or isnan(value) or "_" in field:
-        raise file_error(f"{quoted(field)} is not a number.", line)
+        raise file_error(f"{excerpt(field)} is not a number.", line)
     return value
 
 
@@ -67,7 +67,7 @@ class _Reader:
     def read(self) -> CrispModel:
         records = self._records
         for line, fields in records:
-            raise file_error(f"MPS starts with NAME or ROWS, not with {quoted(fields[0])}.", line)
+            raise file_error(f"MPS starts with NAME or ROWS, not with {excerpt(fields[0])}.", line)
         while records.header and records.header[0] != "ENDATA":
             self._read_section(*records.header)
         if not records.header:
@@ -95,7 +95,7 @@ class _Reader:
         line = self._records.line
         for line, fields in self._records:
             if value:
-                raise file_error(f"A section such as ROWS is due, not {quoted(fields[0])}.", line)
+                raise file_error(f"A section such as ROWS is due, not {excerpt(fields[0])}.", line)
             value = " ".join(fields)
         if section == "NAME":
             self._model.name = re.split(r"\s\s", value[:MAX_NAME_LENGTH])[0] or None
@@ -104,7 +104,7 @@ class _Reader:
         elif value.upper() in _MAXIMISE:
             self._maximise = _MAXIMISE[value.upper()]
         else:
-            raise file_error(f"OBJSENSE must be MIN or MAX, not {quoted(value)}.", line)
+            raise file_error(f"OBJSENSE must be MIN or MAX, not {excerpt(value)}.", line)
 
     def _read_rows(self) -> None:
         model = self._model
@@ -172,7 +172,7 @@ class _Reader:
         if marker.startswith("SOS"):
             raise not_linear("special ordered sets (an SOS marker)", line)
         if marker not in ("INTORG", "INTEND"):
-            raise file_error(f"A marker must be 'INTORG' or 'INTEND', not {quoted(marker)}.", line)
+            raise file_error(f"A marker must be 'INTORG' or 'INTEND', not {excerpt(marker)}.", line)
         return marker == "INTORG"
 
     def _without_comment(self, fields: list[str], start: int) -> list[str]:
@@ -188,7 +188,7 @@ class _Reader:
             )
         for name, value in zip(fields[::2], fields[1::2], strict=True):
             if name not in self._model.rows:
-                raise file_error(f"The row {quoted(name)} is not declared under ROWS.", line)
+                raise file_error(f"The row {excerpt(name)} is not declared under ROWS.", line)
             yield self._model.rows[name], _number(value, line)
 
     def _in_first_set(self, section: str, name: str, line: int) -> bool:
@@ -211,7 +211,7 @@ class _Reader:
             if not self._in_first_set(section, fields[0] if named else "", line):
                 continue
             for row, value in pairs:
-                name = quoted(self._model.row_names[row] or "") if row in known else ""
+                name = excerpt(self._model.row_names[row] or "") if row in known else ""
                 if known.setdefault(row, value) != value:
                     raise file_error(f"The row {name} has a second value under {section}.", line)
                 if section == "RANGES" and self._kinds[row] == "N":
@@ -226,7 +226,7 @@ class _Reader:
                 continue
             set_name, name, value = self._bound_fields(kind, record, line)
             if name not in model.columns:
-                raise file_error(f"The column {quoted(name)} is not declared under COLUMNS.", line)
+                raise file_error(f"The column {excerpt(name)} is not declared under COLUMNS.", line)
             if not self._in_first_set("BOUNDS", set_name, line):
                 continue
             column = model.columns[name]
@@ -277,7 +277,7 @@ class _Reader:
     def _set_objective(self) -> None:
         model = self._model
         if self._objective_name and not model.row_names[OBJECTIVE]:
-            name = quoted(self._objective_name)
+            name = excerpt(self._objective_name)
             raise file_error(f"OBJNAME must come before ROWS, and {name} must be an N row.", 1)
         if not model.row_names[OBJECTIVE]:
             message = "no row has the type {}, so every feasible plan counts as best."

@@ -1,22 +1,91 @@
 """Tells a file's format, and hands it to that format's reader."""
 
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import PureWindowsPath
+
 from alphacut.problem import Problem
 from alphacut.result import Notice
 from alphacut_schemas.assembly import DEFAULT_LIMITS
+from alphacut_schemas.formats.csv_sheet import find_delimiter, read_csv
+from alphacut_schemas.formats.faults import file_error
+from alphacut_schemas.formats.json_file import read_json
 from alphacut_schemas.formats.lp import read_lp
 from alphacut_schemas.formats.mps import read_mps
-from alphacut_schemas.formats.text import decode, inflate, with_plain_line_ends
-from alphacut_schemas.json_text import parse_json
-from alphacut_schemas.limits import Limits
-from alphacut_schemas.problem import load_problem
+from alphacut_schemas.formats.text import check_lines, decode, inflate, with_plain_line_ends
+from alphacut_schemas.formats.xlsx_reading import read_xlsx
+from alphacut_schemas.limits import MAX_NAME_LENGTH, Limits
+
+Reader = Callable[[str, Limits], tuple[Problem, list[Notice]]]
+
+_BY_SUFFIX: dict[str, Reader] = {
+    ".json": read_json,
+    ".mps": read_mps,
+    ".lp": read_lp,
+    ".csv": read_csv,
+    ".tsv": read_csv,
+}
+_OPENINGS: dict[Reader, re.Pattern[str]] = {
+    read_json: re.compile(r'\s*+(?:\{\s*+(?:["}]|$)|\[\s*+[\[{])'),
+    read_mps: re.compile(
+        r"(?:\s*+\*[^\n]*+)*+\s*+(?:NAME[^\n]*+\n(?:\s*+\*[^\n]*+)*+\s*+)?(?:ROWS|OBJSENSE?|OBJNAME)\s",
+        re.IGNORECASE,
+    ),
+    read_lp: re.compile(r"(?:\s*+\\[^\n]*+)*+\s*+m(?:in|ax)(?:imi[sz]e|imum)?[\s:]", re.IGNORECASE),
+}
+_OTHER_FILES = {
+    b"\xd0\xcf\x11\xe0": "This is an xls workbook, or one with a password. Save it as plain xlsx.",
+    b"BZh91AY": "This file is compressed with bzip2. Send it plain or gzipped.",
+    b"\xfd7zXZ": "This file is compressed with xz. Send it plain or gzipped.",
+}
 
 
 def read_problem(
     content: bytes, filename: str | None = None, limits: Limits = DEFAULT_LIMITS
 ) -> tuple[Problem, list[Notice]]:
-    text, notices = decode(inflate(content, limits))
-    if text.lstrip().startswith("{"):
-        return load_problem(parse_json(text.encode(), limits), limits), notices
-    reader = read_lp if ".lp" in (filename or "") else read_mps
-    problem, more = reader(with_plain_line_ends(text, limits), limits)
-    return problem, notices + more
+    """The problem in a file, with its rules unapplied, and warnings about how it was read.
+
+    The content decides the format. `filename` settles a doubt, and names a problem that has no
+    name. Raises `InvalidInputError` or `TooLargeError`.
+    """
+    path = PureWindowsPath(re.sub(r"(?i)\.gz$", "", filename or ""))
+    content = inflate(content, limits)
+    for signature, advice in _OTHER_FILES.items():
+        if content.startswith(signature):
+            raise file_error(advice)
+    reader: Reader | None = None
+    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        problem, notices = read_xlsx(content, limits)
+    else:
+        text, notices = decode(content)
+        del content
+        text = with_plain_line_ends(text)
+        reader = _reader_for(text, _BY_SUFFIX.get(path.suffix.lower()), limits)
+        if reader is not read_json:
+            check_lines(text, limits)
+        problem, more = reader(text, limits)
+        notices += more
+    if problem.name is None and reader is not read_json:
+        stem = "".join(filter(str.isprintable, path.stem[:MAX_NAME_LENGTH]))
+        problem = replace(problem, name=stem or None)
+    return problem, notices
+
+
+def _reader_for(text: str, by_name: Reader | None, limits: Limits) -> Reader:
+    if not text or text.isspace():
+        raise file_error("The file is empty.", 1)
+    by_content = next((reader for reader, start in _OPENINGS.items() if start.match(text)), None)
+    if by_content and by_content is by_name:
+        return by_content
+    # A table's title may start like any other format.
+    if (by_content is not read_json or by_name is read_csv) and find_delimiter(text, limits):
+        return read_csv
+    reader = by_content or by_name
+    if reader is None:
+        raise file_error(
+            "The file's format was not recognised. Send JSON, MPS, CPLEX LP, or a table as CSV or "
+            "xlsx whose header has the headings 'sense' and 'rhs'.",
+            1,
+        )
+    return reader

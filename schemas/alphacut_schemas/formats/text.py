@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterator
 
 from alphacut.result import Notice
-from alphacut_schemas.formats.faults import file_error, quoted
+from alphacut_schemas.formats.faults import excerpt, file_error
 from alphacut_schemas.limits import Limits, TooLargeError
 
 _CHUNK = 2**20
@@ -55,7 +55,7 @@ def decode(content: bytes) -> tuple[str, list[Notice]]:
     """The text, and a warning if its encoding had to be guessed."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     encoding = marked or _unmarked_utf16(content)
-    notices = []
+    notices: list[Notice] = []
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -95,20 +95,23 @@ def _decode_code_page(content: bytes, first_odd: int) -> tuple[str, list[Notice]
     after = re.split(r"[\s,;]", text[first_odd + 1 : first_odd + 20])[0]
     message = (
         f"The file is not UTF-8 and was read as Windows-1252, which gives "
-        f"{quoted(before + text[first_odd] + after)} on line {line}. If that looks wrong, save "
+        f"{excerpt(before + text[first_odd] + after)} on line {line}. If that looks wrong, save "
         "the file as UTF-8."
     )
     return text, [Notice("encoding_guessed", message)]
 
 
-def with_plain_line_ends(text: str, limits: Limits) -> str:
-    """Also refuses far more lines than a problem within the limits takes."""
+def with_plain_line_ends(text: str) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def check_lines(text: str, limits: Limits) -> None:
+    """Refuse far more lines than a problem within the limits takes."""
     most = 2 * (limits.nonzeros + limits.variables + limits.rows) + _SPARE_LINES
     if text.count("\n") > most:
         raise TooLargeError(f"The file has more than {most:,} lines, which is the limit.")
-    return text
 
 
 def line_at(text: str, position: int) -> int:
