@@ -92,8 +92,8 @@ def measure(size: int, bounds: Bounds, cap: float) -> Figures:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     if any(plan.status is not Status.OPTIMAL for plan in result.plans):
         raise RuntimeError(f"Not every plan is optimal at {size} variables: {result.message}")
-    model = RegionModel(problem, find_total(problem, None), two_sided=bounds == "lower_upper")
-    matrix = model.program(np.full(size, 0.1)).matrix
+    total, spreads = find_total(problem, None), np.full(size, 0.1)
+    matrix = RegionModel(problem, total, spreads, bounds == "lower_upper").program().matrix
     megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     return Figures(*matrix.shape, matrix.nnz, result.solves, seconds, megabytes)
 

@@ -23,7 +23,7 @@ from alphacut.regions.messages import ruled_out, summary
 from alphacut.regions.model import Region, RegionModel
 from alphacut.regions.obstacles import find_obstacles
 from alphacut.regions.spreads import Spread, by_share, check_spreads, nesting_order
-from alphacut.regions.total import find_total, sum_rows
+from alphacut.regions.total import Total, find_total, sum_rows
 from alphacut.regions.worst_case import worst_rows
 from alphacut.result import Plan, Result, Status
 from alphacut.wording import NO_PLAN_IN_TIME, quoted, unbounded_advice
@@ -74,10 +74,9 @@ def check(problem: Problem, options: Options) -> None:
 
 def run(problem: Problem, options: Options, context: Context) -> Result:
     total = find_total(problem, options.total)
-    model = RegionModel(problem, total, two_sided=options.bounds == "lower_upper")
     wishes = _preferences(problem, options)
     _warn_of_the_problem(problem, context)
-    outcomes = _solve_spreads(model, options, wishes, context)
+    outcomes = _solve_spreads(problem, total, options, wishes, context)
     plans = [
         replace(outcome.advice.plan, fields={"spread": spread, **outcome.advice.plan.fields})
         for spread, outcome in zip(options.spreads, outcomes, strict=True)
@@ -88,7 +87,9 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
         return replace(hopeless, details=details | dict(hopeless.details))
 
     refusals = [
-        _explain_infeasible(model, spread, outcome.inner, options, wishes, context)
+        _explain_infeasible(
+            _model(problem, total, spread, options), spread, outcome.inner, options, wishes, context
+        )
         for spread, outcome in zip(options.spreads, outcomes, strict=True)
         if outcome.advice.plan.status is Status.INFEASIBLE
     ]
@@ -122,17 +123,22 @@ def _preferences(problem: Problem, options: Options) -> Preferences:
     )
 
 
+def _model(problem: Problem, total: Total, spread: Spread, options: Options) -> RegionModel:
+    spreads = by_share(problem, total, spread)
+    return RegionModel(problem, total, spreads, two_sided=options.bounds == "lower_upper")
+
+
 def _solve_spreads(
-    model: RegionModel, options: Options, wishes: Preferences, context: Context
+    problem: Problem, total: Total, options: Options, wishes: Preferences, context: Context
 ) -> list[_Outcome]:
     # Nested regions grow from the plan for spread 0, whether or not it is asked for.
     asked = [*options.spreads, *([0.0] if options.coherent else [])]
-    spreads = [by_share(model.problem, model.total, spread) for spread in asked]
-    distinct = {spreads[at].tobytes(): spreads[at] for at in nesting_order(spreads)}
+    spreads = [by_share(problem, total, spread) for spread in asked]
+    distinct = {spreads[at].tobytes(): asked[at] for at in nesting_order(spreads)}
     outcomes, inner = {}, None
     for done, (key, spread) in enumerate(distinct.items()):
         context.progress(done, len(distinct))
-        advice = advise(model, spread, inner, wishes, context)
+        advice = advise(_model(problem, total, spread, options), inner, wishes, context)
         outcomes[key] = _Outcome(advice, inner)
         if options.coherent:
             inner = advice.region or inner
@@ -163,15 +169,14 @@ def _explain_infeasible(
 ) -> tuple[str, bool]:
     """The reason, which is also warned of, and whether the spread could be met but for nesting."""
     problem = model.problem
-    spreads = by_share(problem, model.total, spread)
     limits = [problem.objectives.names[index] for index in np.flatnonzero(wishes.hard)]
-    fits_alone = inner is not None and context.solve(model.program(spreads)).status.has_plan
-    program = model.program(spreads, inner if fits_alone else None)
+    fits_alone = inner is not None and context.solve(model.program()).status.has_plan
+    program = model.program(inner if fits_alone else None)
     obstacles = find_obstacles(model, program, context)
     by_nesting = fits_alone and bool(obstacles)
     remedies = {
         "turn coherent off, so that it need not contain the region before": by_nesting,
-        "lower the spread": spreads.any(),
+        "lower the spread": model.spreads.any(),
         "try the bounds lower_upper": options.bounds == "lower" and obstacles and obstacles.caps,
     }
     reason = ruled_out(
@@ -198,7 +203,8 @@ def _warn_of_the_problem(problem: Problem, context: Context) -> None:
         context.warn(
             "fuzzy_equality",
             "An '=' row holds in the worst case only if its right-hand side is crisp and the "
-            f"variables with fuzzy coefficients are 0. Make {quoted(names)} crisp, or an inequality.",
+            f"variables with fuzzy coefficients are 0. Make {quoted(names)} crisp, or an "
+            "inequality.",
         )
 
 

@@ -49,11 +49,11 @@ class Advice:
 
 
 def advise(
-    model: RegionModel, spreads: Floats, inner: Region | None, wishes: Preferences, context: Context
+    model: RegionModel, inner: Region | None, wishes: Preferences, context: Context
 ) -> Advice:
-    """The best region with these least spreads that contains `inner`."""
+    """The model's best region that contains `inner`."""
     for give in _NESTING_GIVE[: 1 if inner is None else None]:
-        advice = _advise(model, model.program(spreads, inner, give), wishes, context)
+        advice = _advise(model, model.program(inner, give), wishes, context)
         if advice.plan.status is not Status.INFEASIBLE:
             break
     return advice

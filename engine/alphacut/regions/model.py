@@ -9,6 +9,10 @@ The highest value of `a·y` in the region, (14) and (32), is then linear:
 `a·l + a_r D - (a_r - a_q) h_r`, where `a_r` is the largest coefficient and `a_q` its runner-up.
 So a trim matters only to a share that has a cap or leads some row. Any other is best left at 0,
 where the region is widest, and gets no column.
+
+A least spread p is `l <= (1 - p) x` (23). Writing `x = l / (1 - p) + e` makes it the bound
+`e >= 0`, which saves a row per share and most of the simplex steps. A share that may be negative,
+or whose spread is all but 1, keeps x as its column and (23) as a row.
 """
 
 from dataclasses import dataclass, replace
@@ -24,6 +28,7 @@ from alphacut.regions.worst_case import leaders, worst_rows
 
 # Solvers' tolerances are absolute, so the program counts in units that bring the total in here.
 _TOTAL_RANGE = (2.0**10, 2.0**16)
+_MOST_FOLDED_SPREAD = 0.99
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,26 +41,31 @@ class Region:
 
 
 class RegionModel:
-    """Columns: x, l, D, the trims, their helpers, and a score for each objective.
+    """Columns: x or e, l, D, the trims, their helpers, and a score for each objective.
 
     `gains` holds the objectives (12) as costs to maximise, and a score is at most its gain.
     Rows: the worst-case constraints, the upper ends of the shares at `watched`, then the rest.
     """
 
-    def __init__(self, problem: Problem, total: Total, two_sided: bool) -> None:
+    def __init__(self, problem: Problem, total: Total, spreads: Floats, two_sided: bool) -> None:
         self.problem, self.total, self._two_sided = problem, total, two_sided
+        self.spreads = spreads
         size = abs(total.amount) or _TOTAL_RANGE[0]
         self.unit = float(np.exp2(np.round(np.log2(size / np.clip(size, *_TOTAL_RANGE)))))
         self.rows = worst_rows(problem, without=total.row)
         objectives = problem.objectives.coefficients
         corners = [objectives.filled(corner) for corner in objectives.entries.corners.T]
         self._lay_out(vstack([self.rows.matrix, -corners[0], corners[3]], format="csr"))
+        self._is_folded = (problem.variables.lower[total.shares] >= 0) & (
+            spreads <= _MOST_FOLDED_SPREAD
+        )
+        self._values = self._plan_values()
 
         self.corner_forms = np.stack(
             [
                 -self._highest(-corners[0]).toarray(),
-                self._widened(corners[1]).toarray(),
-                self._widened(corners[2]).toarray(),
+                (corners[1] @ self._values).toarray(),
+                (corners[2] @ self._values).toarray(),
                 self._highest(corners[3]).toarray(),
             ]
         )
@@ -66,7 +76,7 @@ class RegionModel:
         self.gains = forms / self._gain_units[:, None]
         self.breadth = np.zeros(self.width)
         self.breadth[self._slack], self.breadth[self._trims] = len(total.shares), -1.0
-        self._base = self._program_without_spreads()
+        self._base = self._safe_regions()
 
     def _lay_out(self, forms: csr_array) -> None:
         variables, shares = self.problem.variables, self.total.shares
@@ -94,9 +104,12 @@ class RegionModel:
     def _adding(self, columns: Ints) -> csr_array:
         return csr_array((np.ones(len(columns)), columns, [0, len(columns)]), shape=(1, self.width))
 
-    def _widened(self, matrix: csr_array) -> csr_array:
-        parts = (matrix.data, matrix.indices, matrix.indptr)
-        return csr_array(parts, shape=(matrix.shape[0], self.width))
+    def _plan_values(self) -> csr_array:
+        """The advised plan x, a row per variable."""
+        count, folded = len(self.problem.variables), self._is_folded
+        places = (self.total.shares[folded], self.ends[folded])
+        from_ends = csr_array((1 / (1 - self.spreads[folded]), places), shape=(count, self.width))
+        return self._picking(np.arange(count, dtype=np.int32)) + from_ends
 
     def _highest(self, matrix: csr_array) -> csr_array:
         """Each row's highest value in the region."""
@@ -112,20 +125,22 @@ class RegionModel:
             highest -= savings @ self._picking(trim_of[lead.column])
         return csr_array(highest)
 
-    def _program_without_spreads(self) -> Program:
+    def _safe_regions(self) -> Program:
         variables, shares, pick = self.problem.variables, self.total.shares, self._picking
         amount, watched = self.total.amount, self.watched
         tops = pick(self.ends[watched]) + pick(self._slack.repeat(len(watched)))
         if len(self._trims):
             tops -= pick(self._trims)
-        # Below 0, a spread's row no longer implies that d >= 0.
-        signed = np.flatnonzero(variables.lower[shares] < 0)
+        advised, plain = self._values[shares], np.flatnonzero(~self._is_folded)
+        ends, kept = pick(self.ends[plain]), diags_array(1 - self.spreads[plain])
         blocks: list[tuple[csr_array, Floats | float, Floats | float]] = [
             (self._highest(self.rows.matrix), -np.inf, self.rows.limits),
             (tops, -np.inf, variables.upper[shares[watched]]),
-            (self._adding(shares), amount, amount),
+            (csr_array(advised.sum(axis=0)[None, :]), amount, amount),
             (self._adding(self.ends) + pick(self._slack), amount, amount),
-            (pick(self.ends[signed]) - pick(shares[signed]), -np.inf, 0.0),
+            (csr_array(ends - kept @ advised[plain]), -np.inf, 0.0),
+            # Below 0, (23) no longer implies that d >= 0.
+            (ends - advised[plain], -np.inf, 0.0),
             (pick(self.scores) - csr_array(self.gains), -np.inf, 0.0),
         ]
         if len(self._trims):
@@ -133,13 +148,14 @@ class RegionModel:
             threshold = pick(self._threshold)
             over = pick(self._trims) - pick(self._threshold.repeat(len(watched)))
             blocks += [
-                (tops - pick(shares[watched]), 0.0, np.inf),
+                (tops - advised[watched], 0.0, np.inf),
                 (over - pick(self._excess), -np.inf, 0.0),
                 (threshold * 2.0 + self._adding(self._excess) - pick(self._slack), -np.inf, 0.0),
             ]
         lower, upper = np.zeros(self.width), np.full(self.width, np.inf)
         lower[: len(variables)], upper[: len(variables)] = variables.lower, variables.upper
         lower[self.ends], upper[self.ends] = variables.lower[shares], variables.upper[shares]
+        lower[shares[self._is_folded]], upper[shares[self._is_folded]] = 0.0, np.inf
         lower[self.scores] = -np.inf
         row_lower, row_upper = (
             np.concatenate([np.broadcast_to(block[side], block[0].shape[0]) for block in blocks])
@@ -156,32 +172,24 @@ class RegionModel:
             integer=np.zeros(self.width, dtype=np.bool_),
         )
 
-    @property
-    def top_rows(self) -> Ints:
-        """The rows that hold the upper ends of the shares at `watched`."""
-        return np.arange(len(self.watched), dtype=np.int32) + np.int32(len(self.rows.limits))
-
-    def program(self, spreads: Floats, inner: Region | None = None, give: float = 0.0) -> Program:
-        """Regions with `d >= spreads * x` (23) that contain `inner`, but for a share `give`."""
-        base, shares = self._base, self.total.shares
-        least = self._picking(self.ends) - diags_array(1 - spreads) @ self._picking(shares)
-        row_lower = np.concatenate([base.row_lower, np.full(len(shares), -np.inf)])
-        row_upper = np.concatenate([base.row_upper, np.zeros(len(shares))])
-        upper = base.upper.copy()
-        if inner is not None:
-            lows = inner.lower[shares] / self.unit
-            upper[self.ends] = np.minimum(upper[self.ends], lows + give * np.abs(lows))
-            # An untrimmed upper end follows from the other shares' lower ends.
-            if len(self._trims):
-                highs = inner.upper[shares[self.watched]] / self.unit
-                row_lower[self.top_rows] = highs - give * np.abs(highs)
-        matrix = vstack([base.matrix, least], format="csr")
-        return replace(base, matrix=matrix, row_lower=row_lower, row_upper=row_upper, upper=upper)
+    def program(self, inner: Region | None = None, give: float = 0.0) -> Program:
+        """The safe regions that contain `inner`, whose ends may give way by the share `give`."""
+        if inner is None:
+            return self._base
+        shares, row_lower, upper = self.total.shares, self._base.row_lower, self._base.upper.copy()
+        lows = inner.lower[shares] / self.unit
+        upper[self.ends] = np.minimum(upper[self.ends], lows + give * np.abs(lows))
+        # An untrimmed upper end follows from the other shares' lower ends.
+        if len(self._trims):
+            highs = inner.upper[shares[self.watched]] / self.unit
+            row_lower, first = row_lower.copy(), len(self.rows.limits)
+            row_lower[first : first + len(highs)] = highs - give * np.abs(highs)
+        return replace(self._base, row_lower=row_lower, upper=upper)
 
     def region(self, columns: Floats) -> Region:
         variables, shares = self.problem.variables, self.total.shares
         columns = columns * self.unit
-        values = np.clip(columns[: len(variables)], variables.lower, variables.upper)
+        values = np.clip(self._values @ columns, variables.lower, variables.upper)
         lower, upper = values.copy(), values.copy()
         lower[shares] = np.clip(columns[self.ends], variables.lower[shares], values[shares])
         tops = lower[shares] + (values - lower).sum()

@@ -30,9 +30,9 @@ class Obstacles:
 
 
 def find_obstacles(model: RegionModel, program: Program, context: Context) -> Obstacles | None:
-    """Move the limits as little as will do. Those that move, or hold the move back, are to blame."""
+    """Move limits as little as will do, and blame those that move or hold the move back."""
     shares, height = model.total.shares, len(program.row_lower)
-    floored = np.flatnonzero(program.lower[shares] > 0)
+    floored = np.flatnonzero(program.lower[model.ends] > 0)
     floors = eye_array(model.width, format="csr")[model.ends[floored]]
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[shares[floored]] = lower[model.ends[floored]] = 0.0
@@ -52,7 +52,7 @@ def find_obstacles(model: RegionModel, program: Program, context: Context) -> Ob
         maximise=False,
         matrix=hstack([matrix, moves], format="csr"),
         row_lower=np.concatenate([program.row_lower, np.full(len(floored), -np.inf)]),
-        row_upper=np.concatenate([program.row_upper, -program.lower[shares[floored]]]),
+        row_upper=np.concatenate([program.row_upper, -program.lower[model.ends[floored]]]),
         lower=np.concatenate([lower, np.zeros(count)]),
         upper=np.concatenate([upper, np.full(count, np.inf)]),
         integer=np.zeros(model.width + count, dtype=np.bool_),
