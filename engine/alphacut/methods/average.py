@@ -33,7 +33,7 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     if isinstance(begun, Result):
         return begun
     advance()
-    (best,) = best_means(begun.rows, [begun.rows.each(0.0)], begun.lowest.values, context, advance)
+    (best,) = best_means(begun, [begun.rows.each(0.0)], begun.lowest.values, context, advance)
     plan = plan_over_floor(begun, best, 0.0, context)
     level = share(begun.lowest.level)
     other = (

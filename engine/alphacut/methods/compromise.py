@@ -47,13 +47,8 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     # A floor that is λ* rounded up, as it is when copied from a message, means λ*.
     held = {floor: min(floor, top) for floor in floors if floor <= top + LEVEL_RESOLUTION}
     levels = sorted(set(held.values()), reverse=True)
-    answers = best_means(
-        begun.rows,
-        [begun.rows.each(level) for level in levels],
-        begun.lowest.values,
-        context,
-        advance,
-    )
+    for_each = [begun.rows.each(level) for level in levels]
+    answers = best_means(begun, for_each, begun.lowest.values, context, advance)
     best = dict(zip(levels, answers, strict=True))
     plans = [
         plan_over_floor(begun, best[held[floor]], floor, context)

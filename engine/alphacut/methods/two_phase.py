@@ -37,7 +37,7 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     level, first = begun.lowest.level, begun.max_min_plan(context)
     advance()
     floors = first.satisfaction if options.keep_each else begun.rows.each(level)
-    (best,) = best_means(begun.rows, [floors], first.values, context, advance)
+    (best,) = best_means(begun, [floors], first.values, context, advance)
     plan = plan_over_floor(begun, best, level, context)
     gain = (
         f"raises the mean from {share(first.mean)} to {share(best.found.mean)}"

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from alphacut.arrays import Floats
 from alphacut.context import Context
 from alphacut.errors import SolverError
 from alphacut.payoff import Ordered, optimise_in_order
-from alphacut.program import Program, Solution
+from alphacut.program import Solution
 from alphacut.result import Status
 from alphacut.satisfaction.rows import SoftRows
 from alphacut.wording import quoted
@@ -101,61 +102,58 @@ def better_objectives(
     return Found(answer.values, rows.satisfaction(answer.values, floors), settled)
 
 
-def raise_each(rows: SoftRows, known: Found, floors: Floats, context: Context) -> Found | None:
-    """Model (16) of Javadian et al.: raise the satisfactions without lowering any.
-
-    With fuzzy coefficients the spans are frozen, so the rises are estimates, but one is above 0
-    exactly when the true one is. `known` itself need not pass the check.
-    """
-    spans = rows.spans(known.values)
-    return _best_holding(
-        rows, known, floors, lambda lower: rows.with_own_rises(lower, spans), context
-    )
-
-
 def is_efficient(rows: SoftRows, known: Found, floors: Floats, context: Context) -> bool | None:
     """Whether no plan is better in one satisfaction and worse in none. None means unsettled."""
     if (known.satisfaction >= 1).all():
         return True
-    for test in (raise_each, _empty_spans):
-        found = test(rows, known, floors, context)
-        if found and (found.satisfaction - known.satisfaction).max() > _REAL_RISE:
+    for cost in (None, *_costs_to_empty_spans(rows, known)):
+        found, bought = raise_each(rows, known, floors, context, cost)
+        if found and (found.satisfaction - known.satisfaction).max() > _REAL_RISE + bought:
             return False
         if not found or not found.settled:
             return None
     return True
 
 
-def _empty_spans(rows: SoftRows, known: Found, floors: Floats, context: Context) -> Found | None:
+def _costs_to_empty_spans(rows: SoftRows, known: Found) -> Iterator[Floats]:
     """A row without room jumps to 1 when its fuzzy terms vanish, though its slack stays 0."""
-    spans = rows.spans(known.values)
-    can_jump = (rows.room == 0) & (spans > 0) & (rows.by_row(known.satisfaction) < 1)
-    crisp_terms = abs(rows.base.matrix).multiply(rows.spread.astype(bool)).sum(axis=1) < abs(
-        rows.base.matrix
-    ).sum(axis=1)
-    can_jump &= crisp_terms | (rows.base.row_upper == 0)
-    if not can_jump.any():
-        return known
-    cost = -(rows.spread.T @ np.divide(1.0, spans, out=np.zeros_like(spans), where=can_jump))
-
-    def program(lower: Floats) -> Program:
-        return replace(rows.with_own_rises(lower, spans), cost=np.pad(cost, (0, len(rows.names))))
-
-    return _best_holding(rows, known, floors, program, context)
-
-
-def _best_holding(
-    rows: SoftRows,
-    known: Found,
-    floors: Floats,
-    program: Callable[[Floats], Program],
-    context: Context,
-) -> Found | None:
-    start = np.pad(known.values, (0, len(rows.names)))
-    answer = solve_holding(
-        rows, known.satisfaction, floors, lambda lower: alone(context.solve(program(lower), start))
+    spans, matrix = rows.spans(known.values), rows.base.matrix
+    crisp = csr_array(
+        ((matrix.data != 0) & (rows.spread.data == 0), matrix.indices, matrix.indptr), matrix.shape
     )
+    can_jump = (rows.room == 0) & (spans > 0) & (rows.by_row(known.satisfaction) < 1)
+    can_jump &= (crisp.sum(axis=1) > 0) | (rows.base.row_upper == 0)
+    if can_jump.any():
+        yield -(rows.spread.T @ np.divide(1.0, spans, out=np.zeros_like(spans), where=can_jump))
+
+
+def raise_each(
+    rows: SoftRows, known: Found, floors: Floats, context: Context, cost: Floats | None = None
+) -> tuple[Found | None, float]:
+    """Model (16) of Javadian et al.: raise the satisfactions without lowering any.
+
+    With fuzzy coefficients the spans are frozen, so the rises are estimates, but one is above 0
+    exactly when the true one is. `known` itself need not pass the check.
+
+    Also returns the total rise that easing the levels may have bought, which is no real gain. On a
+    large model, a give of 1e-9 in one satisfaction can buy 0.1 of another.
+    """
+    spans, start = rows.spans(known.values), np.pad(known.values, (0, len(rows.names)))
+    tried = []
+
+    def solve(lower: Floats) -> Ordered:
+        tried.append(lower)
+        program = rows.with_own_rises(lower, spans)
+        if cost is not None:
+            program = replace(program, cost=np.pad(cost, (0, len(rows.names))))
+        return alone(context.solve(program, start))
+
+    answer = solve_holding(rows, known.satisfaction, floors, solve)
     if not answer.status.has_plan:
-        return None
+        return None, 0.0
     satisfaction = rows.satisfaction(answer.values, floors)
-    return Found(answer.values, satisfaction, answer.status is Status.OPTIMAL)
+    found = Found(answer.values, satisfaction, answer.status is Status.OPTIMAL)
+    if answer.first.duals is None:
+        return found, 0.0
+    given = rows.by_row(known.satisfaction - tried[-1]) * spans
+    return found, 1.5 * float(np.abs(answer.first.duals) @ given) / rows.level_cost

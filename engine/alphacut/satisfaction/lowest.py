@@ -15,7 +15,8 @@ import numpy as np
 from alphacut.arrays import Floats
 from alphacut.context import Context
 from alphacut.errors import SolverError
-from alphacut.program import Solution
+from alphacut.payoff import optimal_face
+from alphacut.program import Program, Solution
 from alphacut.result import Status
 from alphacut.satisfaction.rows import SoftRows
 
@@ -23,19 +24,23 @@ from alphacut.satisfaction.rows import SoftRows
 # apart, though the steps themselves usually end within `_SETTLED` of it.
 LEVEL_RESOLUTION = 1e-6
 _SETTLED = 1e-9
-# A plan that falls short of its trial level by less than this keeps its own, exact level.
+# An integer solver rounds a level up by as much as this. The plan then keeps its own, exact level.
 _ROUNDING = 1e-5
 _MOST_STEPS = 100
 
 
 @dataclass(frozen=True, eq=False)
 class Lowest:
-    """`values` reach `level`, and no plan passes `ceiling`. With no plan, only `status` counts."""
+    """`values` reach `level`, and no plan passes `ceiling`. With no plan, only `status` counts.
+
+    `face`, where known, has narrower limits within which all plans that reach `level` lie.
+    """
 
     status: Status
     values: Floats
     level: float = 0.0
     ceiling: float = 1.0
+    face: Program | None = None
 
 
 def raise_lowest(rows: SoftRows, context: Context, seeds: Iterable[Floats] = ()) -> Lowest:
@@ -52,6 +57,7 @@ class _Search:
         self._integer = bool(rows.base.integer.any())
         self._values: Floats | None = None
         self._level = 0.0
+        self._steps: list[tuple[float, Program, Solution]] = []
         # The bracket. `_failed` is the lowest trial that gave no plan, proven or not.
         self._passed, self._failed, self._ceiling = 0.0, np.inf, 1.0
 
@@ -59,7 +65,7 @@ class _Search:
         if not self._rows.allows(values, 0.0):
             return
         level = float(self._rows.satisfaction(values).min())
-        if level < claimed - _ROUNDING:
+        if level < claimed - _ROUNDING * self._integer:
             level = float(self._rows.satisfaction(values, claimed).min())
         if self._values is None or level > self._level:
             self._values, self._level = values, level
@@ -87,18 +93,30 @@ class _Search:
     def _outcome(self, proven: bool) -> Lowest:
         assert self._values is not None
         status = Status.OPTIMAL if proven else Status.FEASIBLE
-        return Lowest(status, self._values, self._level, max(self._level, self._ceiling))
+        ceiling, face = max(self._level, self._ceiling), self._face() if proven else None
+        return Lowest(status, self._values, self._level, ceiling, face)
+
+    def _face(self) -> Program | None:
+        """The plans that reach λ* are the optimal ones of a step that ended there with no rise."""
+        for trial, program, answer in reversed(self._steps):
+            if abs(trial - self._level) + abs(answer.values[-1]) <= 10 * _SETTLED:
+                return optimal_face(program, answer)
+        return None
 
     def _step(self, trial: float, spans: Floats, least_rise: float = -np.inf) -> Solution:
         program = self._rows.with_common_rise(trial, spans)
         program = replace(
             program,
             cost=np.append(program.cost[:-1], self._rows.level_cost),
+            offset=self._rows.offset_for(trial),
             lower=np.append(program.lower[:-1], least_rise),
             upper=np.append(program.upper[:-1], 1 - trial),
         )
         start = None if self._values is None else np.append(self._values, self._level - trial)
-        return self._context.solve(program, start)
+        answer = self._context.solve(program, start)
+        if answer.duals is not None:
+            self._steps = [*self._steps[-2:], (trial, program, answer)]
+        return answer
 
     @property
     def _resolution(self) -> float:

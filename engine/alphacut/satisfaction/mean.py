@@ -12,6 +12,7 @@ from alphacut.result import Status
 from alphacut.satisfaction.holding import Found, solve_holding, warn_of_unbounded
 from alphacut.satisfaction.ratios import RATIO_GAP, improve, search_globally
 from alphacut.satisfaction.rows import SoftRows
+from alphacut.satisfaction.start import Start
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ class BestMean:
 
 
 def best_means(
-    rows: SoftRows,
+    begun: Start,
     floors: Sequence[Floats],
     known: Floats,
     context: Context,
@@ -39,11 +40,11 @@ def best_means(
 
     Each plan seeds the next, so the mean never rises with the floor, even when time runs out.
     """
-    if not rows.is_linear:
-        return _best_ratios(rows, floors, known, context, advance)
+    if not begun.rows.is_linear:
+        return _best_ratios(begun, floors, known, context, advance)
     answers = []
     for each in floors:
-        answers.append(_best_linear(rows, each, known, context))
+        answers.append(_best_linear(begun.rows, each, known, context))
         known = answers[-1].found.values
         advance()
     return answers
@@ -80,7 +81,7 @@ def _best_linear(rows: SoftRows, floors: Floats, known: Floats, context: Context
 
 
 def _best_ratios(
-    rows: SoftRows,
+    begun: Start,
     floors: Sequence[Floats],
     known: Floats,
     context: Context,
@@ -91,7 +92,7 @@ def _best_ratios(
     spent = clock.remaining
     for index, each in enumerate(floors):
         seconds = clock.remaining / (len(floors) - index + 1)
-        plans.append(improve(rows, each, known, context, seconds))
+        plans.append(improve(begun.rows_over(each), each, known, context, seconds))
         known = plans[-1].values
     spent -= clock.remaining
     bounds = []
@@ -101,6 +102,7 @@ def _best_ratios(
         seconds = clock.remaining / (len(floors) - index)
         # A better plan must still be cleaned and finished by linear programs.
         seconds -= min(seconds / 3, 0.1 * seconds + spent / len(floors))
+        rows = begun.rows_over(each)
         plans[index], bound = search_globally(rows, each, plans[index], context, seconds)
         bounds.append(bound)
         advance()

@@ -79,8 +79,10 @@ def _tangent_program(rows: SoftRows, floors: Floats, known: Found) -> Program:
 def _finish(rows: SoftRows, floors: Floats, found: Found, context: Context) -> Found:
     """Raise what can rise at no loss, then break ties by the objectives."""
     for _ in range(_MOST_RAISES):
-        raised = None if found.mean >= 1 else raise_each(rows, found, floors, context)
-        if not raised or raised.mean - found.mean < _NO_GAIN / len(floors):
+        if found.mean >= 1:
+            break
+        raised, bought = raise_each(rows, found, floors, context)
+        if not raised or (raised.satisfaction - found.satisfaction).sum() < _NO_GAIN + bought:
             break
         found = raised
     # Below 1, an objective's satisfaction already fixes its value.
@@ -122,5 +124,5 @@ def _cleaned(rows: SoftRows, floors: Floats, rough: Found, context: Context) -> 
     allowed = rows.allows(rough.values, floors)
     exact = rows.satisfaction(rough.values, floors)
     levels = np.maximum(floors, np.minimum(rough.satisfaction, exact))
-    clean = raise_each(rows, Found(rough.values, levels), floors, context)
+    clean, _ = raise_each(rows, Found(rough.values, levels), floors, context)
     return clean or (Found(rough.values, exact) if allowed else None)

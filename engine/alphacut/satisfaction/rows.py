@@ -15,7 +15,7 @@ from alphacut.arrays import Bools, Floats, Ints
 from alphacut.problem import Problem, Sense
 from alphacut.program import Program
 from alphacut.solvers.scaling import largest_by_row
-from alphacut.solvers.verify import TOLERANCE, rows_hold
+from alphacut.solvers.verify import TOLERANCE, row_scales, rows_hold
 
 ToleranceRule = Literal["stretch", "tighten"]
 
@@ -81,6 +81,18 @@ class SoftRows:
         row_upper[: len(worst)], room[: len(worst)] = -worst, ranges
         return replace(self, base=replace(self.base, row_upper=row_upper), room=room)
 
+    def within(self, face: Program) -> Self:
+        """These rows, with the narrower limits that `face` has for variables and hard rows."""
+        hard, base = self.measure < 0, self.base
+        narrowed = replace(
+            base,
+            lower=face.lower[: self.width],
+            upper=face.upper[: self.width],
+            row_lower=np.where(hard, face.row_lower, base.row_lower),
+            row_upper=np.where(hard, face.row_upper, base.row_upper),
+        )
+        return replace(self, base=narrowed)
+
     def by_row(self, levels: Floats | float) -> Floats:
         return np.where(self.measure >= 0, self.each(levels)[self.measure], 0.0)
 
@@ -112,7 +124,7 @@ class SoftRows:
         spans, wanted = self.spans(values), self.by_row(held)
         slack = self.base.row_upper - self.base.matrix @ values
         levels = np.divide(slack, spans, out=np.ones_like(slack), where=spans > 0)
-        sizes = np.maximum(self._unit, abs(self.at(held).matrix) @ np.abs(values))
+        sizes = row_scales(self.at(held).matrix, values)
         levels = np.where(
             wanted * spans - slack <= TOLERANCE * sizes, np.maximum(levels, wanted), levels
         )
@@ -135,7 +147,15 @@ class SoftRows:
         columns = csr_array((spans[soft], (soft, self.measure[soft])), shape=shape)
         program = with_columns(self.at(levels), columns, np.zeros_like(levels), 1 - levels)
         cost = np.concatenate([self.base.cost, self.each(self.level_cost)])
-        return replace(program, cost=cost)
+        return replace(program, cost=cost, offset=self.offset_for(float(levels.sum())))
+
+    def offset_for(self, level: float) -> float:
+        """What to add to a cost on rises, so that it is the cost of the levels reached.
+
+        HiGHS doubts an optimum near 0 when the dual values are large. An integer search gets no
+        offset, since its gap is relative and the rise is what matters.
+        """
+        return 0.0 if self.base.integer.any() else self.level_cost * level
 
 
 def with_columns(program: Program, columns: csr_array, lower: Floats, upper: Floats) -> Program:

@@ -38,6 +38,12 @@ class Start:
     def details(self) -> dict[str, Any]:
         return {"goals": self.goals.details, "max_min": self.lowest.level}
 
+    def rows_over(self, floors: Floats) -> SoftRows:
+        """Few plans reach λ*. Saying which saves a solver from finding that out by rounding."""
+        face = self.lowest.face
+        at_top = face is not None and floors.min() >= self.lowest.level
+        return self.rows.within(face) if face and at_top else self.rows
+
     def any_plan(self, floors: Floats) -> Found:
         values = self.lowest.values
         return Found(values, self.rows.satisfaction(values, floors))
