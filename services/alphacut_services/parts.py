@@ -4,10 +4,11 @@ import http.client
 import socket
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 
+from alphacut_services.process_group import temporary_path
 from alphacut_services.settings import Settings
 from alphacut_services.supervisor import Part, Supervisor
 
@@ -40,18 +41,15 @@ def valkey_command(socket_path: Path) -> list[str]:
     return [str(get_binary_path()), *flags]
 
 
-@contextmanager
-def broker_for(settings: Settings) -> Iterator[tuple[Settings, list[Part]]]:
+def broker_for(settings: Settings) -> tuple[Settings, list[Part]]:
     """The embedded broker and settings that point to it, unless they name a broker already."""
     if settings.broker_url:
-        yield settings, []
-        return
+        return settings, []
     # A socket's path may have about 100 bytes, which rules out the data folder.
-    parent = None if len(tempfile.gettempdir()) < 70 else "/tmp"
-    with tempfile.TemporaryDirectory(prefix="alphacut-", dir=parent) as folder:
-        path = Path(folder, "broker")
-        embedded = settings.model_copy(update={"broker_url": f"redis+socket://{path}"})
-        yield embedded, [Part("broker", valkey_command(path), stops_last=True)]
+    folder = temporary_path(None if len(tempfile.gettempdir()) < 70 else "/tmp")
+    path = folder / "broker"
+    embedded = settings.model_copy(update={"broker_url": f"redis+socket://{path}"})
+    return embedded, [Part("broker", valkey_command(path), folder=folder, stops_last=True)]
 
 
 def run(

@@ -1,35 +1,42 @@
 """A child process that can be killed with all it started, and that cannot outlive us."""
 
 import os
+import secrets
 import shutil
 import signal
 import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from pathlib import Path
 
 # The guard's input closes when this process ends, however it ends. Being a process apart, the
 # guard works even when we were killed outright and the child is stuck in a solver.
 _GUARD = 'read -r line; kill -s KILL -- "-$1" 2>/dev/null; rm -rf -- "$2"'
 
 
+def temporary_path(parent: str | None = None) -> Path:
+    return Path(parent or tempfile.gettempdir(), f"alphacut-{secrets.token_hex(6)}")
+
+
 class ProcessGroup:
-    """The child gets a temporary folder of its own, which goes when the group does."""
+    """The child works in a temporary folder, `folder` if given, which goes when the group does."""
 
     def __init__(
         self,
         command: Sequence[str],
         environment: Mapping[str, str],
         pass_fds: Sequence[int] = (),
-        quiet: bool = False,
+        folder: Path | None = None,
     ) -> None:
-        self._folder = tempfile.mkdtemp(prefix="alphacut-")
+        self._folder = str(folder or temporary_path())
+        Path(self._folder).mkdir(mode=0o700)
         self.leader = subprocess.Popen(
             command,
             env={**os.environ, "TMPDIR": self._folder, "TMP": self._folder, **environment},
             cwd=self._folder,
             stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL if quiet else None,
+            stdout=subprocess.DEVNULL,
             pass_fds=pass_fds,
             start_new_session=True,
         )

@@ -6,6 +6,7 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from types import FrameType
 from typing import Self
 
@@ -28,6 +29,7 @@ class Part:
     name: str
     command: Sequence[str]
     pass_fds: Sequence[int] = ()
+    folder: Path | None = None
     stops_last: bool = False
     _group: ProcessGroup | None = field(default=None, init=False)
     _since: float = field(default=0.0, init=False)
@@ -42,7 +44,7 @@ class Part:
             self._pause = 0.0 if healthy else min(2 * self._pause + 0.2, _LONGEST_PAUSE)
             self._since = now
         if self._group is None and now >= self._since + self._pause:
-            self._group = ProcessGroup(self.command, environment, self.pass_fds)
+            self._group = ProcessGroup(self.command, environment, self.pass_fds, self.folder)
             self._since = now
             log.info("part started", part=self.name, pid=self._group.leader.pid)
 

@@ -22,6 +22,9 @@ import psycopg
 import redis
 from sqlalchemy import make_url
 
+from alphacut_services.settings import Settings
+from alphacut_services.store.database import Database
+
 ALPHACUT = [sys.executable, "-m", "alphacut_services"]
 POSTGRESQL = os.environ.get("ALPHACUT_TEST_DATABASE_URL")
 REDIS = os.environ.get("ALPHACUT_TEST_BROKER_URL")
@@ -88,6 +91,9 @@ class Command:
         lines = self.output().split("\n")[:-1]
         return [json.loads(line) for line in lines if line.startswith("{")]
 
+    def log_lines_for(self, job):
+        return [line for line in self.log_lines() if line.get("job_id") == job["id"]]
+
     def address(self, seconds=120):
         def printed():
             assert self.process.poll() is None, self.output()
@@ -104,6 +110,15 @@ class Command:
                     if is_alive(child) and word in " ".join(child.cmdline()):
                         found.append(child)
         return found
+
+    def kill_all(self, word):
+        """SIGKILL for the command, and for the processes under it that are named by `word`."""
+        doomed = self.descendants(word)
+        self.stop(signal.SIGKILL)
+        for process in doomed:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        eventually(lambda: not any(map(is_alive, doomed)))
 
     def stop(self, sign=signal.SIGINT):
         self.process.send_signal(sign)
@@ -191,6 +206,16 @@ class Deployment:
             capture_output=True,
             text=True,
         )
+
+    @contextmanager
+    def database(self):
+        opened = Database(
+            Settings(database_url=self.environment["ALPHACUT_DATABASE_URL"]).database_url
+        )
+        try:
+            yield opened
+        finally:
+            opened.engine.dispose()
 
     def create_key(self, tenant, *arguments):
         done = self.run("keys", "create", "--tenant", tenant, *arguments)

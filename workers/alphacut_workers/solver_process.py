@@ -23,7 +23,7 @@ class SolverProcess:
         with theirs:
             arguments = [str(theirs.fileno()), str(memory_bytes)]
             command = [sys.executable, "-P", "-m", "alphacut_workers.solver_main", *arguments]
-            self._group = ProcessGroup(command, {}, [theirs.fileno()], quiet=True)
+            self._group = ProcessGroup(command, {}, [theirs.fileno()])
         self._process = psutil.Process(self._group.leader.pid)
         self.ready = False
 

@@ -68,9 +68,9 @@ def serve(host: str, port: int, data_dir: Path, workers: int, auth: bool) -> Non
     settings = read_settings(data_dir, auth=auth, log_format="text" if text_logs else None)
     listener = _listen(host, port, settings)
     prepare_schema(settings, migrate=True)
-    with parts.broker_for(settings) as (settings, broker):
-        everything = [*broker, parts.api(listener), *parts.workers(workers)]
-        parts.run(everything, settings, listener, "/readyz")
+    settings, broker = parts.broker_for(settings)
+    everything = [*broker, parts.api(listener), *parts.workers(workers)]
+    parts.run(everything, settings, listener, "/readyz")
 
 
 @click.command()
