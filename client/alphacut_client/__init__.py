@@ -1,1 +1,57 @@
-"""Python client for the Alphacut service."""
+"""Python client for the Alphacut service. The names in `__all__` are its whole public surface."""
+
+from alphacut_client._client import Client
+from alphacut_client._documents import (
+    Decision,
+    Fault,
+    Job,
+    Method,
+    Notice,
+    ObjectiveValue,
+    Plan,
+    Problem,
+    Progress,
+    Prompt,
+    Result,
+    Round,
+)
+from alphacut_client._errors import (
+    AlphacutError,
+    ApiError,
+    AuthenticationError,
+    ConflictError,
+    InvalidInputError,
+    JobCancelledError,
+    JobFailedError,
+    NoPlanError,
+    NotFoundError,
+    UnavailableError,
+    WaitTimeoutError,
+)
+
+__all__ = [
+    "AlphacutError",
+    "ApiError",
+    "AuthenticationError",
+    "Client",
+    "ConflictError",
+    "Decision",
+    "Fault",
+    "InvalidInputError",
+    "Job",
+    "JobCancelledError",
+    "JobFailedError",
+    "Method",
+    "NoPlanError",
+    "NotFoundError",
+    "Notice",
+    "ObjectiveValue",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Prompt",
+    "Result",
+    "Round",
+    "UnavailableError",
+    "WaitTimeoutError",
+]
