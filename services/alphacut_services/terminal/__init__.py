@@ -1,0 +1,1 @@
+"""What `alphacut solve` shows and asks. It reaches the service only through the client."""
