@@ -38,13 +38,19 @@ class Context:
         return self._solver.precision
 
     def solve(
-        self, program: Program, start: Floats | None = None, *, seconds: float = math.inf
+        self,
+        program: Program,
+        start: Floats | None = None,
+        *,
+        basis: object = None,
+        seconds: float = math.inf,
     ) -> Solution:
-        """Solve, warm from the last program of the same shape. `start` seeds an integer search.
+        """Solve, warm from `basis` or else from the last program of the same shape.
 
-        Once time is up, every call answers `time_limit` at once. `seconds` limits this call alone.
+        `start` is a plan that may hold. It seeds an integer search, and rules out `infeasible`.
+        `seconds` limits this call alone. Once time is up, every call answers `time_limit` at once.
         """
-        return self._solver.solve(program, start, seconds)
+        return self._solver.solve(program, start, seconds, basis)
 
     def warn(self, code: str, message: str) -> None:
         notice = Notice(code, message)

@@ -7,6 +7,7 @@ on a new piece (Eisner and Severance). So each breakpoint takes about two solves
 """
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
@@ -141,7 +142,7 @@ def _without_straight_runs(points: list[Point]) -> list[Point]:
             spans += [(left, bends[-1]), (bends[-1], right)]
     bends.sort()
     kept = [0]
-    for bend, following in zip(bends, bends[1:], strict=False):
+    for bend, following in pairwise(bends):
         if sag(kept[-1], following).max() > 0:
             kept.append(bend)
     return [points[at] for at in [*kept, bends[-1]]]

@@ -36,6 +36,7 @@ class Solution:
 
     `bound` is the proven limit on the objective, where one is known. An optimal linear program has
     `duals` and `reduced_costs`: the objective's rate of change with a row's and a variable's limit.
+    It may have a `basis`, from which the solve of a like program can begin.
     """
 
     status: Status
@@ -44,6 +45,7 @@ class Solution:
     bound: float | None = None
     duals: Floats | None = None
     reduced_costs: Floats | None = None
+    basis: object = None
 
 
 def program_on_rows(

@@ -104,8 +104,8 @@ def _with_curve(
             top - plans[-2].fields["alpha"]
         )
         sentences.append(
-            f"The curve has {len(plans) - 1:,} straight pieces. Safety costs most on the last, from "
-            f"level {plans[-2].fields['alpha']:.6g}: {figure(abs(slope) / 100)} for each 0.01."
+            f"The curve has {len(plans) - 1:,} straight pieces. Safety costs most on the last, "
+            f"from level {plans[-2].fields['alpha']:.6g}: {figure(abs(slope) / 100)} for each 0.01."
         )
     if end_known and top < 1:
         sentences.append(f"There is no plan above level {top:.6g}.")

@@ -1,4 +1,8 @@
-"""Any other solver that PuLP knows, started afresh for each program."""
+"""Any solver that PuLP knows. The model is kept and changed; the solver starts afresh."""
+
+import time
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pulp
@@ -6,7 +10,11 @@ import pulp
 from alphacut.program import Program, Solution
 from alphacut.result import Status
 from alphacut.solvers.backend import Attempt, Doubt
-from alphacut.solvers.model import ArrayModel
+from alphacut.solvers.model import SpelledOutModel
+
+# Stopped by its time limit, CBC may say "infeasible" or "optimal". After this share of the time,
+# neither is believed.
+_NEARLY_ALL = 0.9
 
 
 class PulpBackend:
@@ -14,28 +22,46 @@ class PulpBackend:
 
     def __init__(self, pulp_name: str) -> None:
         self._pulp_name = pulp_name
+        self._model: SpelledOutModel | None = None
 
     def solve(self, program: Program, attempt: Attempt) -> Solution | Doubt:
-        model = ArrayModel(program)
-        variables, constraints = model.spell_out()
+        started = time.monotonic()
+        if self._model is not None and self._model.can_become(program):
+            self._model.change_to(program)
+        else:
+            self._model = SpelledOutModel(program)
+        seconds = attempt.seconds - (time.monotonic() - started)
+        if seconds <= 0:
+            return Solution(Status.TIME_LIMIT)
+        try:
+            answer = self.run(self._model, replace(attempt, seconds=seconds))
+        except pulp.PulpSolverError:
+            answer = Doubt.TROUBLE
+        if attempt.seconds - (time.monotonic() - started) > (1 - _NEARLY_ALL) * seconds:
+            return answer
+        if isinstance(answer, Solution) and answer.status.has_plan:
+            return Solution(Status.FEASIBLE, answer.values, bound=answer.bound)
+        return Solution(Status.TIME_LIMIT)
+
+    def run(self, model: SpelledOutModel, attempt: Attempt) -> Solution | Doubt:
         solver = pulp.getSolver(
             self._pulp_name, msg=False, timeLimit=attempt.seconds, gapRel=attempt.mip_gap
         )
-        try:
-            model.solve(solver)
-        except pulp.PulpSolverError:
-            return Doubt.TROUBLE
-        if model.status in (pulp.LpStatusInfeasible, pulp.LpStatusUnbounded):
-            return Doubt.UNBOUNDED_OR_INFEASIBLE
-        if model.status != pulp.LpStatusOptimal:
-            return Doubt.TROUBLE
-        values = np.array([variable.varValue or 0.0 for variable in variables])
-        if model.sol_status != pulp.LpSolutionOptimal:
-            return Solution(Status.FEASIBLE, values)
-        if program.integer.any() or any(row.pi is None for _, row in constraints):
-            return Solution(Status.OPTIMAL, values)
-        duals = np.zeros(len(program.row_lower))
-        for index, row in constraints:
-            duals[index] += row.pi
-        reduced_costs = program.cost - program.matrix.T @ duals
-        return Solution(Status.OPTIMAL, values, duals=duals, reduced_costs=reduced_costs)
+        model.solve(solver)
+        status = pulp_status(model)
+        if isinstance(status, Doubt):
+            return status
+        values = np.array([variable.varValue or 0.0 for variable in model.columns])
+        duals = [side.pi for side in model.sides]
+        return Solution(
+            status, values, duals=None if None in duals else model.by_row(np.array(duals))
+        )
+
+
+def pulp_status(model: Any) -> Status | Doubt:
+    """PuLP calls a stopped solve optimal, and "unbounded or infeasible" infeasible."""
+    if model.status in (pulp.LpStatusInfeasible, pulp.LpStatusUnbounded):
+        return Doubt.UNBOUNDED_OR_INFEASIBLE
+    if model.status != pulp.LpStatusOptimal:
+        return Doubt.TROUBLE
+    return Status.OPTIMAL if model.sol_status == pulp.LpSolutionOptimal else Status.FEASIBLE

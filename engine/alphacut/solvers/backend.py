@@ -9,8 +9,9 @@ from alphacut.program import Program, Solution
 
 
 class Doubt(Enum):
-    """An end that is no answer yet."""
+    """An end that is no answer yet: a claim that comes with no proof, or a failure."""
 
+    INFEASIBLE = auto()
     UNBOUNDED_OR_INFEASIBLE = auto()
     TROUBLE = auto()
 
@@ -22,11 +23,12 @@ class Attempt:
     number: int
     seconds: float
     mip_gap: float
-    start: Floats | None
+    start: Floats | None = None
+    basis: object = None
 
 
 class Backend(Protocol):
     attempts: int
 
     def solve(self, program: Program, attempt: Attempt) -> Solution | Doubt:
-        """Minimise. The caller checks the plan and works out its objective."""
+        """Minimise. The caller checks plan and duals, and adds objective and reduced costs."""

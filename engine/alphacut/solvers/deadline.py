@@ -29,11 +29,16 @@ class Deadline:
     def remaining(self) -> float:
         return max(0.0, self._end - time.monotonic())
 
-    def call(self, solve: Callable[[], AnswerT]) -> AnswerT | None:
-        """Run and count one solve, which must release the GIL. None means that time ran out."""
+    def call(self, solve: Callable[[], AnswerT], punctual: bool = False) -> AnswerT | None:
+        """Run and count one solve, which must release the GIL. None means that time ran out.
+
+        A `punctual` solve keeps its own limit, and is spared the trip to another thread.
+        """
         if not self.remaining:
             return None
         self.calls += 1
+        if punctual:
+            return solve()
         future = _solver_thread().submit(solve)
         try:
             return future.result(self.remaining + GRACE_SECONDS)

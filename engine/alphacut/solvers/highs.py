@@ -1,73 +1,136 @@
 """HiGHS as a PuLP solver that takes arrays in bulk and re-solves its live model warm."""
 
+import struct
 from typing import Any
 
 import highspy
 import numpy as np
 import pulp
 
+from alphacut.arrays import Floats
 from alphacut.program import Program, Solution
 from alphacut.result import Status
 from alphacut.solvers.backend import Attempt, Doubt
 from alphacut.solvers.model import ArrayModel
+from alphacut.solvers.proofs import proves_infeasible
+from alphacut.solvers.scaling import same
+
+Options = dict[str, Any]
 
 _END = highspy.HighsModelStatus
-
-_USUAL: dict[str, Any] = {
+_SIMPLEX_GAVE_UP = (_END.kIterationLimit, _END.kSolveError)
+_USUAL: Options = {
     "output_flag": False,
     # One thread keeps results repeatable. Workers give the parallelism.
     "threads": 1,
     "small_matrix_value": 1e-12,
     "mip_abs_gap": 1e-9,
+    # Telling the two apart from scratch is slow, and the caller has a quicker way.
+    "allow_unbounded_or_infeasible": True,
 }
-_STRICT: dict[str, Any] = {"primal_feasibility_tolerance": 1e-9, "mip_feasibility_tolerance": 1e-9}
-# The first attempt is warm, and the others are cold.
-_ATTEMPTS: tuple[dict[str, Any], ...] = (
-    {},
-    {},
-    {"solver": "ipm", **_STRICT},
-    {"presolve": "off", "simplex_strategy": 4, **_STRICT},
-)
+_STRICT: Options = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-10}
+_STRICT_INTEGER: Options = {"mip_feasibility_tolerance": 1e-9}
+_NO_PRESOLVE: Options = {"presolve": "off"}
+_INTERIOR_POINT: Options = {"solver": "ipx", "ipm_iteration_limit": 400}
+_PRIMAL_SIMPLEX: Options = {"simplex_strategy": 4}
+_DEVEX: Options = {"simplex_dual_edge_weight_strategy": 1}
+# Simplex gets this many steps, and one for each row. Past that, interior point is usually faster.
+# A count of steps, unlike a time, gives the same answer on every run.
+_SIMPLEX_STEPS = 5000
 
 
 class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
-    attempts = len(_ATTEMPTS)
+    attempts = 7
 
-    def __init__(self) -> None:
+    def __init__(self, presolve: bool = True) -> None:
         super().__init__(msg=False)
         self._model: ArrayModel | None = None
+        self._standing = {} if presolve else _NO_PRESOLVE
+        self._defaults: Options = {}
+        self._basis: object = None
+        self._began_warm = False
+        self._short_steps = True
 
     def solve(self, program: Program, attempt: Attempt) -> Solution | Doubt:
-        if self._model is None or attempt.number:
-            self._model = self._build(program, _ATTEMPTS[attempt.number])
-        else:
-            _update(self._model, program)
+        if self._model is None:
+            self._model = ArrayModel(program)
+            self._model.solverModel = highspy.Highs()
+            for name, value in (_USUAL | self._standing).items():
+                self._model.solverModel.setOptionValue(name, value)
+            _pass_whole(self._model.solverModel, program)
+        elif not attempt.number or program is not self._model.program:
+            self._update(self._model, program, attempt.basis)
         return self.actualSolve(self._model, attempt)
 
-    def _build(self, program: Program, options: dict[str, Any]) -> ArrayModel:
-        model = ArrayModel(program)
-        model.solverModel = highspy.Highs()
-        for name, value in (_USUAL | options).items():
-            model.solverModel.setOptionValue(name, value)
-        _pass_whole(model.solverModel, program)
-        return model
-
     def actualSolve(self, model: ArrayModel, attempt: Attempt) -> Solution | Doubt:  # noqa: N802
-        live = model.solverModel
-        is_integer = bool(model.program.integer.any())
+        live, program = model.solverModel, model.program
+        is_integer = bool(program.integer.any())
+        options = self._for_integers(attempt) if is_integer else self._for_linear(model, attempt)
+        if options is None:
+            return Doubt.TROUBLE
+        warm = not is_integer and live.getBasis().valid
         # For linear programs, HiGHS counts the limit from a model's first run.
-        elapsed = 0.0 if is_integer else live.getRunTime()
-        live.setOptionValue("time_limit", elapsed + attempt.seconds)
+        options["time_limit"] = attempt.seconds + (0.0 if is_integer else live.getRunTime())
+        self._set_only(live, options)
         if is_integer:
-            live.setOptionValue("mip_rel_gap", attempt.mip_gap)
+            live.clearSolver()
             if attempt.start is not None:
                 columns = np.arange(len(attempt.start), dtype=np.int32)
                 live.setSolution(len(columns), columns, attempt.start)
-        live.run()
-        answer = _read(live, is_integer)
-        if attempt.number > 1:
-            live.setOptionValue("solver", "choose")
+        if live.run() == highspy.HighsStatus.kError and live.getModelStatus() == _END.kNotset:
+            # Other code on this thread has run HiGHS with another number of threads.
+            live.resetGlobalScheduler(True)
+            live.run()
+        answer = _read(live, program, is_integer, warm)
+        if isinstance(answer, Solution) and answer.basis is not None:
+            self._basis = answer.basis
+            steps = live.getInfoValue("simplex_iteration_count")[1]
+            self._short_steps = not warm or steps < 100 + len(program.row_lower) // 2
         return answer
+
+    def _for_integers(self, attempt: Attempt) -> Options | None:
+        ways = ({}, _STRICT_INTEGER, _NO_PRESOLVE, _NO_PRESOLVE | _STRICT_INTEGER)
+        if attempt.number >= len(ways):
+            return None
+        return ways[attempt.number] | {"mip_rel_gap": attempt.mip_gap}
+
+    def _for_linear(self, model: ArrayModel, attempt: Attempt) -> Options | None:
+        """The options for an attempt, or None if it has no chance after the one before."""
+        live = model.solverModel
+        budget = {"simplex_iteration_limit": _SIMPLEX_STEPS + len(model.program.row_lower)}
+        if not attempt.number:
+            self._began_warm = live.getBasis().valid
+            # Steepest-edge weights take longer to rebuild than a few steps take without them.
+            return budget | (_DEVEX if self._began_warm and self._short_steps else {})
+        end = live.getModelStatus()
+        if attempt.number in (1, 4):
+            return dict(_STRICT) if end == _END.kOptimal else None
+        if attempt.number == 2 and (not self._began_warm or end in _SIMPLEX_GAVE_UP):
+            return None
+        live.clearSolver()
+        cold = {2: budget, 3: _INTERIOR_POINT, 5: _NO_PRESOLVE}
+        return dict(cold.get(attempt.number, _NO_PRESOLVE | _PRIMAL_SIMPLEX | _STRICT))
+
+    def _set_only(self, live: Any, options: Options) -> None:
+        """Put `options` in force, and take back any others that an earlier attempt set."""
+        for name in options.keys() - self._defaults.keys():
+            self._defaults[name] = live.getOptionValue(name)[1]
+        for name, value in (self._defaults | options).items():
+            live.setOptionValue(name, value)
+
+    def _update(self, model: ArrayModel, program: Program, basis: object) -> None:
+        """Change the live model into `program`, which has the same shape."""
+        live, old = model.solverModel, model.program
+        model.program = program
+        at_last_optimum = live.getModelStatus() == _END.kOptimal
+        if program.matrix is old.matrix and same(program.integer, old.integer):
+            _pass_changes(live, old, program)
+            if at_last_optimum and basis in (None, self._basis):
+                return
+        else:
+            _pass_whole(live, program)
+        if (basis := basis or self._basis) is not None and not program.integer.any():
+            live.setBasis(basis)
 
 
 def _pass_whole(live: Any, program: Program) -> None:
@@ -85,42 +148,52 @@ def _pass_whole(live: Any, program: Program) -> None:
         program.upper,
         program.row_lower,
         program.row_upper,
-        matrix.indptr.astype(np.int32),
-        matrix.indices.astype(np.int32),
+        matrix.indptr.astype(np.int32, copy=False),
+        matrix.indices.astype(np.int32, copy=False),
         matrix.data,
         program.integer.astype(np.int32),
     )
 
 
-def _update(model: ArrayModel, program: Program) -> None:
-    """Change the live model into `program`, which has the same shape, and keep its basis."""
-    live, old = model.solverModel, model.program
-    model.program = program
-    if program.matrix is not old.matrix:
-        basis = live.getBasis()
-        _pass_whole(live, program)
-        if basis.valid and not program.integer.any():
-            live.setBasis(basis)
-        return
-    live.changeObjectiveOffset(program.offset)
-    if len(at := np.flatnonzero(program.cost != old.cost).astype(np.int32)):
-        live.changeColsCost(len(at), at, program.cost[at])
-    moved = (program.lower != old.lower) | (program.upper != old.upper)
-    if len(at := np.flatnonzero(moved).astype(np.int32)):
-        live.changeColsBounds(len(at), at, program.lower[at], program.upper[at])
-    moved = (program.row_lower != old.row_lower) | (program.row_upper != old.row_upper)
-    if len(at := np.flatnonzero(moved).astype(np.int32)):
-        live.changeRowsBounds(len(at), at, program.row_lower[at], program.row_upper[at])
+def _pass_changes(live: Any, old: Program, new: Program) -> None:
+    live.changeObjectiveOffset(new.offset)
+    if new.cost is not old.cost:
+        at = np.flatnonzero(new.cost != old.cost).astype(np.int32)
+        if len(at):
+            live.changeColsCost(len(at), at, new.cost[at])
+    for change, lower, upper, old_lower, old_upper in (
+        (live.changeColsBounds, new.lower, new.upper, old.lower, old.upper),
+        (live.changeRowsBounds, new.row_lower, new.row_upper, old.row_lower, old.row_upper),
+    ):
+        if lower is not old_lower or upper is not old_upper:
+            at = np.flatnonzero((lower != old_lower) | (upper != old_upper)).astype(np.int32)
+            if len(at):
+                change(len(at), at, lower[at], upper[at])
 
 
-def _read(live: Any, is_integer: bool) -> Solution | Doubt:
+def _floats(numbers: list[float]) -> Floats:
+    """Several times as fast as `np.array`, which looks at each item's type twice."""
+    return np.frombuffer(struct.pack(f"{len(numbers)}d", *numbers))
+
+
+def _is_feasible_both_ways(live: Any) -> bool:
+    info, feasible = live.getInfo(), int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    return bool(info.primal_solution_status == info.dual_solution_status == feasible)
+
+
+def _read(live: Any, program: Program, is_integer: bool, warm: bool) -> Solution | Doubt:
     """HiGHS's own status: PuLP's would call a stopped solve optimal."""
     end = live.getModelStatus()
-    if end == _END.kInfeasible:
-        return Solution(Status.INFEASIBLE)
+    if end == _END.kUnknown and not is_integer and _is_feasible_both_ways(live):
+        # HiGHS doubts an optimum near zero whose duals are large. The caller's proof decides.
+        end = _END.kOptimal
+    if end in (_END.kInfeasible, _END.kUnknown):
+        has_ray = not is_integer and live.getDualRayExist()[1]
+        if has_ray and proves_infeasible(program, np.asarray(live.getDualRay()[2])):
+            return Solution(Status.INFEASIBLE)
+        return Doubt.TROUBLE if warm or end == _END.kUnknown else Doubt.INFEASIBLE
     if end in (_END.kUnbounded, _END.kUnboundedOrInfeasible):
-        proven = end == _END.kUnbounded and not is_integer
-        return Solution(Status.UNBOUNDED) if proven else Doubt.UNBOUNDED_OR_INFEASIBLE
+        return Doubt.UNBOUNDED_OR_INFEASIBLE
     if end == _END.kMemoryLimit:
         raise MemoryError
     if end not in (_END.kOptimal, _END.kTimeLimit):
@@ -129,11 +202,13 @@ def _read(live: Any, is_integer: bool) -> Solution | Doubt:
     if not found.value_valid:
         return Solution(Status.TIME_LIMIT) if end == _END.kTimeLimit else Doubt.TROUBLE
     status = Status.OPTIMAL if end == _END.kOptimal else Status.FEASIBLE
-    values = np.array(found.col_value)
+    values = _floats(found.col_value)
     if is_integer:
         bound = live.getInfo().mip_dual_bound
         return Solution(status, values, bound=bound if np.isfinite(bound) else None)
     if status is Status.FEASIBLE:
         return Solution(status, values)
-    duals, reduced_costs = np.array(found.row_dual), np.array(found.col_dual)
-    return Solution(status, values, duals=duals, reduced_costs=reduced_costs)
+    basis = live.getBasis()
+    return Solution(
+        status, values, duals=_floats(found.row_dual), basis=basis if basis.valid else None
+    )

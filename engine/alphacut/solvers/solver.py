@@ -1,11 +1,10 @@
-"""Turns what a solver says into an answer that can be trusted."""
+"""The solver layer's front: chooses the solver, keeps its live models, and minds units and time."""
 
 import math
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from functools import partial
 
-import numpy as np
 import pulp
 
 from alphacut.arrays import Floats
@@ -13,20 +12,25 @@ from alphacut.errors import SolverError
 from alphacut.program import Program, Solution
 from alphacut.result import Status
 from alphacut.solvers.any_pulp import PulpBackend
-from alphacut.solvers.backend import Attempt, Backend, Doubt
+from alphacut.solvers.backend import Backend
+from alphacut.solvers.cbc import CbcBackend
 from alphacut.solvers.deadline import Deadline
 from alphacut.solvers.highs import WarmHiGHS
+from alphacut.solvers.inquiry import Inquiry
 from alphacut.solvers.scaling import Scaling
-from alphacut.solvers.verify import rows_hold, tidy
+from alphacut.solvers.scip import ScipBackend
+from alphacut.solvers.verify import rows_hold
 
 # The solvers that are installed with Alphacut. Any other goes by its PuLP name.
 BUILT_IN: Mapping[str, Callable[[], Backend]] = {
     "highs": WarmHiGHS,
-    "cbc": lambda: PulpBackend("PULP_CBC_CMD"),
-    "scip": lambda: PulpBackend("SCIP_PY"),
+    "cbc": CbcBackend,
+    "scip": ScipBackend,
 }
 # Each live model holds a copy of its matrix and a factorisation.
 _LIVE_MODELS = 3
+# Up to this many nonzeros, HiGHS keeps a linear program's time limit without being watched.
+_PUNCTUAL_SIZE = 100_000
 
 
 def is_installed(name: str) -> bool:
@@ -40,65 +44,72 @@ class Solver:
 
     def __init__(self, name: str, mip_gap: float, deadline: Deadline) -> None:
         self._name = name
-        self.precision = 1e-10 if name == "highs" else 1e-7
+        self._new_backend = BUILT_IN.get(name) or partial(PulpBackend, name)
         self._mip_gap = mip_gap
         self._deadline = deadline
         self._live: dict[tuple[int, ...], tuple[Backend, Scaling]] = {}
+        # PuLP reads some solvers' answers from text with eight digits.
+        self.precision = 1e-10 if name in BUILT_IN else 1e-7
 
     def solve(
-        self, program: Program, start: Floats | None = None, seconds: float = math.inf
+        self,
+        program: Program,
+        start: Floats | None = None,
+        seconds: float = math.inf,
+        basis: object = None,
     ) -> Solution:
-        self._end = time.monotonic() + min(seconds, self._deadline.remaining)
-        solution = self._deadline.call(lambda: self._solve(program, start))
+        end = time.monotonic() + min(seconds, self._deadline.remaining)
+        small = program.matrix.nnz <= _PUNCTUAL_SIZE
+        punctual = self._name == "highs" and small and not program.integer.any()
+        solution = self._deadline.call(lambda: self._solve(program, start, basis, end), punctual)
         return solution or Solution(Status.TIME_LIMIT)
 
-    def _live_model(self, program: Program) -> tuple[Backend, Scaling]:
+    def _solve(self, program: Program, start: Floats | None, basis: object, end: float) -> Solution:
         shape = program.matrix.shape
-        backend, scaling = self._live.pop(shape, (None, None))
-        if backend is None:
-            backend = BUILT_IN[self._name]() if self._name in BUILT_IN else PulpBackend(self._name)
-        if not (
-            scaling and scaling.original is program.matrix and scaling.integer is program.integer
-        ):
-            scaling = Scaling(program.matrix, program.integer)
+        backend, scaling = self._live.pop(shape, None) or (self._new_backend(), None)
+        if scaling is None or not scaling.fits(program):
+            scaling = Scaling(program)
         self._live[shape] = backend, scaling
         if len(self._live) > _LIVE_MODELS:
             del self._live[next(iter(self._live))]
-        return backend, scaling
 
-    def _solve(self, program: Program, start: Floats | None) -> Solution:
-        backend, scaling = self._live_model(program)
-        scaled = scaling.apply(program)
-        if (scaled.lower > scaled.upper).any():
-            return Solution(Status.INFEASIBLE)
-        start = None if start is None else scaling.apply_to_values(start)
-        for number in range(backend.attempts):
-            if not (seconds := max(0.0, self._end - time.monotonic())):
-                break
-            answer = backend.solve(scaled, Attempt(number, seconds, self._mip_gap, start))
-            if answer is Doubt.UNBOUNDED_OR_INFEASIBLE:
-                return self._unbounded_or_infeasible(program)
-            if answer is Doubt.TROUBLE:
-                continue
-            if not answer.status.has_plan:
-                return answer
-            solution = scaling.undo(program, answer)
-            values = tidy(program, solution.values)
-            if rows_hold(program, values):
-                objective = float(program.cost @ values) + program.offset
-                return replace(solution, values=values, objective=objective)
-            if answer.status is Status.FEASIBLE:
-                return Solution(Status.TIME_LIMIT)
-        if time.monotonic() >= self._end:
+        found = self._inquire(program, start, basis, end, backend, scaling)
+        if scaling.guessed and _is_unsettled(found) and time.monotonic() < end:
+            backend, scaling = self._new_backend(), Scaling(program, guess_units=False)
+            again = self._inquire(program, start, None, end, backend, scaling)
+            if found is None or not _is_unsettled(again):
+                found, self._live[shape] = again, (backend, scaling)
+        if found is not None:
+            return found
+        if time.monotonic() >= end:
             return Solution(Status.TIME_LIMIT)
         raise SolverError(
             f"The solver '{self._name}' found no answer that passes the check against the rows. "
-            "The model may be badly scaled: bring its numbers closer in size, or try another solver."
+            "The model may be badly scaled: bring its numbers closer in size, or try another "
+            "solver."
         )
 
-    def _unbounded_or_infeasible(self, program: Program) -> Solution:
-        """With no cost a program cannot be unbounded, which settles the doubt."""
-        if not program.cost.any():
-            return Solution(Status.INFEASIBLE)
-        any_plan = self._solve(replace(program, cost=np.zeros_like(program.cost)), None)
-        return Solution(Status.UNBOUNDED) if any_plan.status.has_plan else any_plan
+    def _inquire(
+        self,
+        program: Program,
+        start: Floats | None,
+        basis: object,
+        end: float,
+        backend: Backend,
+        scaling: Scaling,
+    ) -> Solution | None:
+        scaled = scaling.apply(program)
+
+        def holds(values: Floats, tolerance: float) -> bool:
+            # In a tiny variable's own units, the check would let it be far off.
+            return rows_hold(program, scaling.undo_values(values), tolerance) and (
+                not scaling.moves_columns or rows_hold(scaled, values, tolerance)
+            )
+
+        start = None if start is None else scaling.apply_to_values(start)
+        found = Inquiry(backend, end, self._mip_gap, holds).answer(scaled, start, basis)
+        return found and scaling.undo(found)
+
+
+def _is_unsettled(found: Solution | None) -> bool:
+    return found is None or found.status in (Status.FEASIBLE, Status.TIME_LIMIT)

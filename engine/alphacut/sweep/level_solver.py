@@ -67,7 +67,9 @@ class LevelSolver:
         solution = self._deduce(level, program)
         if solution is None:
             seconds = share_of_time * self._context.deadline.remaining
-            solution = self._context.solve(program, self._start(level), seconds=seconds)
+            solution = self._context.solve(
+                program, self._start(level), basis=self._basis(level), seconds=seconds
+            )
             if solution.status is Status.OPTIMAL:
                 self._solved.append(level)
         unproven = solution.status in (Status.FEASIBLE, Status.TIME_LIMIT)
@@ -93,10 +95,13 @@ class LevelSolver:
 
     def _start(self, level: float) -> Floats | None:
         """The best plan known to hold at this level."""
-        if not self._is_integer:
-            return None
         usable = [one for at, one in self._found.items() if at >= level and one.status.has_plan]
         return min(usable, key=lambda one: self._sign * one.objective).values if usable else None
+
+    def _basis(self, level: float) -> object:
+        if not self._solved:
+            return None
+        return self._found[min(self._solved, key=lambda solved: abs(solved - level))].basis
 
     def _deduce(self, level: float, program: Program) -> Solution | None:
         if self._optimal and not self.rows.moves:

@@ -1,0 +1,77 @@
+"""Checks the evidence for a solver's claims about a linear program that is minimised."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from alphacut.arrays import Floats
+from alphacut.program import Program
+from alphacut.solvers.scaling import largest_by_row
+from alphacut.solvers.verify import TOLERANCE
+
+# A sum this small beside its terms is zero.
+_CANCELLED = 1e-9
+# So is a number this small beside the largest of its kind.
+_NOISE = 1e-12
+# A variable that would still pay to move is supposed to go at most this many times its own size.
+_REACH = 1e3
+
+
+def _usable(program: Program, multipliers: Floats) -> tuple[Floats, Floats]:
+    """The multipliers that press on a finite limit, and those limits."""
+    limits = np.where(multipliers > 0, program.row_lower, program.row_upper)
+    finite = np.isfinite(limits)
+    return multipliers * finite, np.where(finite, limits, 0.0)
+
+
+def prove_optimal(program: Program, values: Floats, duals: Floats) -> Floats | None:
+    """The reduced costs, if the duals show that no plan is better by more than `TOLERANCE`."""
+    duals, limits = _usable(program, duals)
+    reduced = program.cost - duals @ program.matrix
+    sizes = np.abs(values)
+    room = np.where(reduced > 0, values - program.lower, program.upper - values)
+    gains = np.abs(reduced) * np.minimum(room, _REACH * np.maximum(sizes, 1.0))
+    gap = np.abs(duals) @ np.abs(program.matrix @ values - limits)
+    allowed = TOLERANCE * (np.abs(program.cost) @ sizes) + _CANCELLED
+    if gap + gains.sum() > allowed:
+        made_from = np.abs(duals) @ abs(program.matrix) + np.abs(program.cost)
+        real = np.abs(reduced) > _CANCELLED * made_from + _NOISE * np.abs(program.cost).max()
+        if gap + gains[real].sum() > allowed + _CANCELLED * (made_from @ sizes):
+            return None
+    reduced[(room > TOLERANCE) | (np.abs(reduced) < _NOISE * np.abs(program.cost))] = 0.0
+    return reduced
+
+
+def proves_infeasible(program: Program, multipliers: Floats) -> bool:
+    """Whether this mix of the rows asks for more than the bounds can give (Farkas' lemma)."""
+    floor = _NOISE * np.abs(multipliers).max(initial=0.0)
+    multipliers, limits = _usable(program, multipliers * (np.abs(multipliers) > floor))
+    mixed = multipliers @ program.matrix
+    bounds = np.where(mixed > 0, program.upper, program.lower)
+    real = np.abs(mixed) > _CANCELLED * (np.abs(multipliers) @ abs(program.matrix))
+    asked, given = multipliers * limits, mixed[real] * bounds[real]
+    margin = _CANCELLED * (np.abs(asked).sum() + np.abs(given).sum())
+    return bool(np.isfinite(margin) and asked.sum() - given.sum() > margin)
+
+
+def directions(program: Program) -> Program:
+    """The program whose plans are the directions in which `program`'s plans can go on for ever."""
+    return replace(
+        program,
+        row_lower=np.where(np.isfinite(program.row_lower), 0.0, -np.inf),
+        row_upper=np.where(np.isfinite(program.row_upper), 0.0, np.inf),
+        lower=np.where(np.isfinite(program.lower), 0.0, -1.0),
+        upper=np.where(np.isfinite(program.upper), 0.0, 1.0),
+        integer=np.zeros_like(program.integer),
+        offset=0.0,
+    )
+
+
+def proves_endless(cone: Program, direction: Floats) -> bool:
+    """Whether a plan of `directions(program)` lowers the cost, and truly keeps to the rows."""
+    sizes = np.abs(direction)
+    activity = cone.matrix @ direction
+    excess = np.maximum(cone.row_lower - activity, activity - cone.row_upper)
+    floor = _NOISE * sizes.max() * np.minimum(largest_by_row(cone.matrix), 1.0)
+    holds = (excess <= _CANCELLED * (abs(cone.matrix) @ sizes) + floor).all()
+    return bool(holds and cone.cost @ direction < -_CANCELLED * (np.abs(cone.cost) @ sizes))
