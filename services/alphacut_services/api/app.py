@@ -7,6 +7,7 @@ from flask_smorest import Api
 
 from alphacut_schemas.problem_schema import ProblemSchema
 from alphacut_schemas.replies import ErrorSchema
+from alphacut_services import console
 from alphacut_services.api import access, catalogue, jobs, operations, problems, results, viewer
 from alphacut_services.api.errors import register_error_handlers
 from alphacut_services.api.routing import IdConverter
@@ -51,6 +52,7 @@ def create_app() -> Flask:
     for module in (problems, jobs, results, catalogue, operations):
         api.register_blueprint(module.routes.blueprint)
     app.register_blueprint(viewer.blueprint)
+    app.register_blueprint(console.blueprint)
     access.guard(app)
     register_error_handlers(app)
     return app

@@ -1,0 +1,34 @@
+// Chooses charts by the fields that plans have, never by the method's name.
+
+import { solvedPlans } from "../results/plans.js";
+import { failureBars, satisfactionBars, valueBars } from "./bars.js";
+import { floorCurve, frontier } from "./frontier.js";
+import { regionChart } from "./regions.js";
+import { balance, costOfSafety } from "./safety.js";
+
+const isNumber = (value) => typeof value === "number";
+
+// Each is a test of the plan on show, and the chart to draw if it passes.
+const ACROSS_PLANS = [
+  [(plan) => isNumber(plan.alpha), costOfSafety],
+  [(plan) => isNumber(plan.alpha) && isNumber(plan.decision_degree), balance],
+  [(plan) => isNumber(plan.floor) && isNumber(plan.mean_satisfaction), floorCurve],
+  [(plan) => plan.ranks?.length > 1, frontier],
+];
+const isRegion = (plan) => plan.lower && plan.upper;
+const OF_ONE_PLAN = [
+  [(plan) => plan.satisfaction, satisfactionBars],
+  [(plan) => plan.constraints, ({ plan }) => failureBars([{ name: "This plan", plan }])],
+];
+
+const drawn = (choices, view) =>
+  choices.flatMap(([suits, chart]) => (suits(view.plan) && chart(view)) || []);
+
+/** The charts to choose a plan by, and those about the plan on show. There is always one. */
+export function chartsFor(view) {
+  const across = solvedPlans(view.result).length > 1 ? drawn(ACROSS_PLANS, view) : [];
+  const single = drawn(OF_ONE_PLAN, view);
+  if (isRegion(view.plan)) (view.result.plans.length > 1 ? across : single).push(regionChart(view));
+  if (!across.length && !single.length && view.plan.values) single.push(valueBars(view));
+  return { across, single };
+}

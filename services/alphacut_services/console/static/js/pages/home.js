@@ -1,0 +1,117 @@
+// The start: upload a model, or open an example.
+
+import { get, post } from "../api.js";
+import { h } from "../dom.js";
+import { readExample, readExamples, readMethods } from "../records.js";
+import { address, go } from "../router.js";
+import { actionButton } from "../ui/actions.js";
+import { disclosure } from "../ui/layout.js";
+import { uploadBox } from "../ui/upload.js";
+import { methodTitle } from "../words.js";
+import { runList } from "./history.js";
+
+const RECENT_RUNS = 3;
+const SHEET = [
+  ["name", "oats", "maize", "sense", "rhs", "tolerance"],
+  ["cost", "20 ± 1", "30 ± 5%", "min", "", ""],
+  ["protein", "5 ± 10%", "2.5..4", ">=", "200", "6"],
+  ["energy", "4 ± 1", "7", ">=", "240", ""],
+  ["upper", "", "40", "", "", ""],
+];
+
+function layoutHelp() {
+  const [head, ...rows] = SHEET;
+  return [
+    h(
+      "p",
+      "Give each variable a column, and each objective and limit a row. Write an uncertain number " +
+        "as 20 ± 1, 30 ± 5% or 2.5..4, or keep your numbers exact and add the uncertainty here afterwards.",
+    ),
+    h(
+      "div.scroller",
+      h(
+        "table.sheet",
+        h(
+          "thead",
+          h(
+            "tr",
+            head.map((text) => h("th", { scope: "col" }, text)),
+          ),
+        ),
+        h(
+          "tbody",
+          rows.map((row) =>
+            h(
+              "tr",
+              row.map((text) => h("td", text)),
+            ),
+          ),
+        ),
+      ),
+    ),
+    h(
+      "p",
+      h("a", { href: "/console/template.csv", download: "template.csv" }, "Download this sheet"),
+      " to start from.",
+    ),
+  ];
+}
+
+function exampleCard({ name, title, about, method }, faults, signal) {
+  const open = async () => {
+    const stored = await post("/v1/problems", (await readExample(name)).problem);
+    if (!signal.aborted) go(address(`/problems/${stored.id}`, { example: name }));
+  };
+  const content = [
+    h("span.eyebrow", methodTitle(method)),
+    h("strong", title),
+    h("span.hint", about),
+  ];
+  return h("li", actionButton("button.example", content, faults, open));
+}
+
+export async function homePage({ signal }) {
+  const [examples, methods, recent] = await Promise.all([
+    readExamples(),
+    readMethods(),
+    get(`/v1/jobs?limit=${RECENT_RUNS}`, { signal }),
+  ]);
+  const position = ({ method }) => methods.findIndex(({ name }) => name === method);
+  const faults = h("div");
+  const cards = examples
+    .toSorted((one, other) => position(one) - position(other))
+    .map((example) => exampleCard(example, faults, signal));
+  return [
+    h(
+      "section.hero",
+      h(
+        "div.stack",
+        h("h1", "Plan with numbers you are not sure of"),
+        h(
+          "p.lead",
+          "Prices move and yields vary. See what a safer plan costs, weigh it against your goals, and choose one you can defend.",
+        ),
+        h(
+          "ol.steps",
+          h("li", "Bring a model, from a spreadsheet or a solver."),
+          h("li", "Say which numbers could be off."),
+          h("li", "Compare plans, stress-test one and accept it."),
+        ),
+      ),
+      uploadBox((stored) => signal.aborted || go(address(`/problems/${stored.id}`))),
+    ),
+    h("section.card", disclosure("How do I lay out a spreadsheet?", layoutHelp)),
+    recent.items.length > 0 &&
+      h(
+        "section.stack.section",
+        h(
+          "div.card-head",
+          h("h2", "Pick up where you left off"),
+          h("a", { href: "#/history" }, "All runs"),
+        ),
+        h("div.card", await runList(recent.items, signal)),
+      ),
+    cards.length > 0 &&
+      h("section.stack.section", h("h2", "Or try an example"), faults, h("ul.examples", cards)),
+  ];
+}

@@ -1,0 +1,127 @@
+// A run: its progress, one round's result, and the answer to it.
+
+import { isBusy, post, settled } from "../api.js";
+import { announce, fill, h } from "../dom.js";
+import { moment } from "../format.js";
+import { readRun, readView } from "../records.js";
+import { decisionCard, roundDownloads } from "../results/decide.js";
+import { reviseCard } from "../results/revise.js";
+import { roundOf, roundTabs } from "../results/rounds.js";
+import { resultView, titleOf } from "../results/view.js";
+import { address, refresh, remember } from "../router.js";
+import { confirmFirst } from "../ui/actions.js";
+import { card, pageHead } from "../ui/layout.js";
+import { progressBar } from "../ui/progress.js";
+import { jobBadge, notice } from "../ui/states.js";
+import { methodTitle } from "../words.js";
+
+export async function jobPage({ id, query, signal }) {
+  const run = await readRun(id, signal);
+  const { job, problem } = run;
+  const again = address(`/problems/${problem.id}`, { from: job.id });
+  const head = pageHead({
+    title: problem.name,
+    about: [methodTitle(job.method), " · ", moment(job.created_at), " ", jobBadge(job)],
+    actions: h("a.button", { href: again }, "Change rules or method"),
+  });
+  if (isBusy(job)) return [head, progressCard(job, signal)];
+  const round = roundOf(run, query.get("round"));
+  if (!round) return [head, ending(job)];
+  return [head, ending(job), ...(await roundView(run, round, query.get("plan")))];
+}
+
+function cancelButton(job, selector) {
+  const onclick = () =>
+    confirmFirst({
+      title: "Cancel this run?",
+      content: h(
+        "p",
+        "It stops for good. Finished rounds stay, but none of their plans can be accepted.",
+      ),
+      verb: "Cancel the run",
+      tone: "danger",
+      task: () => post(job.links.cancel).then(() => refresh()),
+    });
+  return h(selector, { type: "button", onclick }, "Cancel this run");
+}
+
+function progressCard(job, signal) {
+  const progress = progressBar();
+  const faults = h("div");
+  progress.report(job);
+  settled(job, signal, progress.report).then(
+    () => {
+      if (signal.aborted) return;
+      document.querySelector("dialog")?.close();
+      announce("The round has ended.");
+      remember(address(`/jobs/${job.id}`));
+      refresh();
+    },
+    (error) => fill(faults, notice("bad", error.message)),
+  );
+  return card(
+    `Working on round ${(job.round ?? 0) + 1}`,
+    "You can leave this page. The run goes on, and is listed under History.",
+    progress.node,
+    faults,
+    h("div.actions", cancelButton(job, "button.button")),
+  );
+}
+
+function ending(job) {
+  if (job.status === "cancelled") return notice("info", "This run was cancelled.");
+  if (job.status !== "failed") return null;
+  return notice(
+    "bad",
+    h("strong", "The service could not solve this."),
+    h("p", job.error?.message),
+  );
+}
+
+function acceptance({ problem }, view) {
+  const { round, result } = view;
+  const { plan, at, author, comment } = round.accepted;
+  const title = titleOf({ result, plan: result.plans[plan], index: plan });
+  return h(
+    "section.accepted",
+    h(
+      "div",
+      h("h2", "Plan accepted"),
+      h(
+        "p",
+        `${title} of round ${round.round}, on ${moment(at)}${author ? `, by ${author}` : ""}.`,
+      ),
+      comment && h("p", `“${comment}”`),
+    ),
+    h("div", roundDownloads(problem, round, { primary: true })),
+  );
+}
+
+async function roundView(run, round, askedPlan) {
+  const { job, problem } = run;
+  const view = await readView(round, problem, askedPlan);
+  const decision = h("div.decision");
+  const nodes = resultView(view, () => {
+    remember(address(`/jobs/${job.id}`, { round: round.round, plan: view.index }));
+    fill(decision, decisionCard(run, view));
+  });
+  fill(decision, decisionCard(run, view));
+  const isOpen = job.status === "awaiting_feedback";
+  const side = h(
+    "div.side",
+    decision,
+    isOpen && reviseCard(run, view),
+    isOpen && h("p.centred", cancelButton(job, "button.link")),
+  );
+  return [
+    round.accepted && acceptance(run, view),
+    roundTabs(run, round),
+    isOpen &&
+      round.round !== job.round &&
+      notice(
+        "info",
+        `This is an earlier round. You can accept its plan or go on from it; round ${job.round} is kept.`,
+      ),
+    h("div.columns", h("div.stack.wide", nodes), side),
+  ];
+}

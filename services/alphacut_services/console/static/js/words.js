@@ -1,0 +1,93 @@
+// Plain words for the service's names. Whatever is not listed is shown under its own name.
+
+import { degree, figure, percent, rate, sentenceCase } from "./format.js";
+import { isObject, own } from "./objects.js";
+
+const METHODS = {
+  crisp: "Ordinary plan",
+  alpha_sweep: "Cost of safety",
+  parametric: "Exact cost curve",
+  max_min: "Protect the weakest",
+  two_phase: "Protect, then improve",
+  average: "Best on average",
+  compromise: "Weakest against average",
+  weighted: "Weighted priorities",
+  ranking: "Value against vagueness",
+  regions: "Room to move",
+  evaluate: "Test my own plan",
+};
+
+const FIELDS = {
+  all_hold_rate: ["All limits hold in", rate],
+  alpha: ["Safety level", degree],
+  big_m: ["M"],
+  complete_optimum: ["One plan is best on every measure"],
+  decision_degree: ["Balance", degree],
+  duals: ["Shadow price"],
+  efficient: ["Cannot be improved for free"],
+  failure_rate: ["Fails in", rate],
+  feasibility_degree: ["Safety level", degree],
+  floor: ["Floor", degree],
+  goal_satisfaction: ["Goal met", degree],
+  highest_feasible_alpha: ["Highest safety level with a plan"],
+  label: ["In words"],
+  lower: ["At least"],
+  max_min: ["Highest possible lowest satisfaction"],
+  mean_satisfaction: ["Mean satisfaction", degree],
+  membership: ["Inside the region", degree],
+  min_satisfaction: ["Lowest satisfaction", degree],
+  nearest: ["Nearest in the region"],
+  nu: ["Lowest weighted satisfaction"],
+  nu_max: ["Highest that it could be"],
+  reduced_costs: ["Reduced cost"],
+  samples: ["Draws"],
+  satisfaction: ["Satisfaction", degree],
+  spread: ["Spread", percent],
+  spreads: ["Spreads", percent],
+  total: ["Sum row"],
+  upper: ["At most"],
+  utilities: ["Utility", degree],
+  utility: ["Total utility", degree],
+  values: ["Value"],
+  width: ["Room to move"],
+};
+
+// Each has its words and a tone.
+const STATES = {
+  queued: ["In the queue", "busy"],
+  running: ["Solving", "busy"],
+  awaiting_feedback: ["Waiting for you", "warning"],
+  succeeded: ["Finished", "good"],
+  accepted: ["Accepted", "good"],
+  failed: ["Failed", "bad"],
+  cancelled: ["Cancelled", "plain"],
+  optimal: ["Proven best", "good"],
+  feasible: ["Not proven best", "warning"],
+  infeasible: ["Infeasible", "bad"],
+  unbounded: ["Unbounded", "bad"],
+  time_limit: ["Out of time", "warning"],
+};
+
+const MOST_ITEMS = 12;
+
+export const methodTitle = (name) => own(METHODS, name) ?? sentenceCase(name);
+
+export const fieldTitle = (name) => own(FIELDS, name)?.[0] ?? sentenceCase(name);
+
+export const stateOf = (name) => own(STATES, name) ?? [sentenceCase(name), "plain"];
+
+/** Any JSON value of the field `name`, in a line. */
+export function fieldText(name, value) {
+  if (value == null) return "–";
+  if (typeof value === "boolean") return value ? "Yes" : "No";
+  if (typeof value === "number") return (own(FIELDS, name)?.[1] ?? figure)(value);
+  if (typeof value === "string") return value;
+  const inner = (item) =>
+    item && typeof item === "object" ? `(${fieldText(name, item)})` : fieldText(name, item);
+  const entries = Object.entries(value);
+  const shown = entries
+    .slice(0, MOST_ITEMS)
+    .map(([key, item]) => (isObject(value) ? `${key} ${inner(item)}` : inner(item)));
+  if (entries.length > MOST_ITEMS) shown.push(`and ${figure(entries.length - MOST_ITEMS)} more`);
+  return shown.join(isObject(value) ? ", " : "; ");
+}
