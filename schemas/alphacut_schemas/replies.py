@@ -59,6 +59,7 @@ class SizeSchema(_Reply):
     objectives = _always(fields.Integer)
     constraints = _always(fields.Integer)
     nonzeros = _always(fields.Integer, about="The constraints' coefficients.")
+    tolerances = _always(fields.Integer, about="Rows that have one, once the rules are applied.")
     fuzzy_numbers = _always(fields.Integer, about="Once the rules are applied.")
 
 

@@ -96,7 +96,7 @@ class Broker:
 
     def settled_jobs(self) -> Iterator[str]:
         """The ids that are announced, until the connection breaks."""
-        with self.redis.pubsub(ignore_subscribe_messages=True) as subscription:  # type: ignore[no-untyped-call]
+        with self.redis.pubsub(ignore_subscribe_messages=True) as subscription:
             subscription.subscribe(self._channel)
             while True:
                 if message := subscription.get_message(timeout=30):

@@ -52,7 +52,7 @@ def job_document(job: _Row) -> dict[str, Any]:
 
 
 def decision_document(job: _Row) -> dict[str, int] | None:
-    return job.decision and {"round": job.decision["round"], "plan": job.decision["plan"]}  # type: ignore[no-any-return]
+    return job.decision and {"round": job.decision["round"], "plan": job.decision["plan"]}
 
 
 def job_event(job: _Row) -> dict[str, Any]:

@@ -28,7 +28,7 @@ class Settings(BaseSettings):
 
     database_url: str | None = None
     broker_url: str | None = None
-    queue: str = Field("alphacut", pattern=r"^[\w.-]+$")
+    queue: str = Field(default="alphacut", pattern=r"^[\w.-]+$")
 
     auth: bool = False
     rate_limit: PositiveInt | None = None
@@ -45,8 +45,8 @@ class Settings(BaseSettings):
 
     solver_memory_mb: PositiveInt = 4096
     extra_solvers: Annotated[list[str], NoDecode, _CommaSeparated] = []
-    lease_seconds: float = Field(15, ge=2)
-    drain_seconds: float = Field(5, ge=0)
+    lease_seconds: float = Field(default=15, ge=2)
+    drain_seconds: float = Field(default=5, ge=0)
     retention_days: PositiveFloat | None = None
     webhook_allow: Annotated[list[IPv4Network | IPv6Network], NoDecode, _CommaSeparated] = []
 

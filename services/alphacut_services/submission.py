@@ -58,6 +58,7 @@ def size_of(problem: Problem) -> dict[str, int]:
         "objectives": len(problem.objectives),
         "constraints": len(rows),
         "nonzeros": len(rows.coefficients.entries),
+        "tolerances": int((rows.tolerances > 0).sum()),
         "fuzzy_numbers": sum(int(part.is_fuzzy.sum()) for part in numbers),
     }
 

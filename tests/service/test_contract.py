@@ -30,7 +30,8 @@ def test_no_request_gets_a_server_error_or_a_reply_outside_the_spec(
         )
     # Real ids let the generated requests get past the 404s.
     (tmp_path / "schemathesis.toml").write_text(
-        f'[parameters]\n"path.job_id" = "{job["id"]}"\n"path.problem_id" = "{job["problem_id"]}"\n"query.wait" = 0\n'
+        f'[parameters]\n"path.job_id" = "{job["id"]}"\n'
+        f'"path.problem_id" = "{job["problem_id"]}"\n"query.wait" = 0\n'
     )
     command = [
         Path(sys.executable).with_name("schemathesis"),

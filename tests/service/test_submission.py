@@ -50,7 +50,12 @@ def edited(path, value):
         (["metadata"], {"note": "x" * 70_000}, "/metadata", "bytes"),
         (["webhook_url"], "ftp://erp.example", "/webhook_url", "https"),
         (["uncertainty"], [{"on": "rhs", "spread": 1, "rows": "q*"}], "/uncertainty/0/rows", "q*"),
-        (["problem", "constraints", 0, "rhs"], [3, 2, 1], "/problem/constraints/0/rhs", "order"),
+        (
+            ["problem", "constraints", 0, "rhs"],
+            [3, 2, 1],
+            "/problem/constraints/0/rhs",
+            "low to high",
+        ),
         (
             ["problem", "constraints", 0, "coefficients", "a/b"],
             1,

@@ -8,7 +8,6 @@ from threading import Event, Thread
 import structlog
 
 from alphacut_services.broker import Broker
-from alphacut_services.identifiers import new_id
 from alphacut_services.settings import Settings
 from alphacut_services.store import presence, retention
 from alphacut_services.store.database import DATABASE_ERRORS, Database, now
@@ -27,7 +26,7 @@ class Duties:
         self._settings = settings
         self._database = database
         self._broker = broker
-        self._id = new_id()
+        self._id = presence.new_worker_id()
         self._stopped = Event()
 
     def start(self) -> None:

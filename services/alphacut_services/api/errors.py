@@ -1,6 +1,7 @@
 """Every error as `application/problem+json` (RFC 9457)."""
 
 from collections.abc import Sequence
+from functools import partial
 from http import HTTPStatus
 from typing import Any
 
@@ -40,6 +41,10 @@ def _invalid(faults: Sequence[Fault]) -> Response:
     more = f" ({len(faults) - 1} more in 'errors')" if len(faults) > 1 else ""
     detail = f"{place}: {first.detail}{more}" if place else first.detail + more
     return error_reply(422, detail, errors=[_fault_document(fault) for fault in faults])
+
+
+def _plain(status: int, error: Exception) -> Response:
+    return error_reply(status, str(error))
 
 
 def _key_reused(error: KeyReusedError) -> Response:
@@ -82,8 +87,8 @@ def _unexpected(error: Exception) -> Response:
 
 
 def register_error_handlers(app: Flask) -> None:
-    for kind in _PLAIN:
-        app.register_error_handler(kind, lambda error: error_reply(_PLAIN[type(error)], str(error)))
+    for kind, status in _PLAIN.items():
+        app.register_error_handler(kind, partial(_plain, status))
     for database_error in DATABASE_ERRORS:
         app.register_error_handler(database_error, _database_down)
     app.register_error_handler(InvalidInputError, lambda error: _invalid(error.faults))

@@ -8,7 +8,7 @@ from flask import Response, request
 from alphacut.errors import InvalidInputError
 from alphacut.problem import Rule
 from alphacut.uncertainty import apply_rules
-from alphacut_schemas import formats
+from alphacut_schemas.formats import read_problem, write_table
 from alphacut_schemas.json_text import parse_json
 from alphacut_schemas.limits import MAX_NAME_LENGTH, UnreadableError
 from alphacut_schemas.problem import ProblemSchema, dump_problem, load_problem, load_rules
@@ -71,7 +71,7 @@ def _add_upload() -> ProblemRow:
     rules = _uploaded_rules(rules_text) if rules_text else None
     filename = request.files["file"].filename if "file" in request.files else None
     with in_turn(content):
-        problem, notices = formats.read_problem(content, filename, service().settings.limits)
+        problem, notices = read_problem(content, filename, service().settings.limits)
         if rules is not None:
             problem = replace(problem, rules=rules)
         if filename and not problem.name:
@@ -129,7 +129,7 @@ def get_problem(query: dict[str, Any], problem_id: str) -> Response:
         problem = restore_problem(content)
         if kind == "json":
             return reply(problem_document(stored) | {"problem": dump_problem(problem)})
-        table = formats.write_table(apply_rules(problem)[0], kind)
+        table = write_table(apply_rules(problem)[0], kind)
         return download(table, f"problem-{problem_id}", kind)
 
 

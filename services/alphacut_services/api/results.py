@@ -4,7 +4,7 @@ from typing import Any
 
 from flask import Response
 
-from alphacut_schemas import formats
+from alphacut_schemas.formats import export_result
 from alphacut_schemas.replies import ResultSchema, RoundPageSchema
 from alphacut_schemas.stored_result import StoredResult, result_document
 from alphacut_services.api.queries import ResultQuery
@@ -75,4 +75,4 @@ def _result(query: dict[str, Any], job_id: str, number: int | None) -> Response:
     }
     if (kind := query["format"]) == "json":
         return reply(document)
-    return download(formats.export_result(document, kind), f"result-{job_id}-round-{number}", kind)
+    return download(export_result(document, kind), f"result-{job_id}-round-{number}", kind)

@@ -7,7 +7,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from alphacut_services.commands.setup import data_dir_option, prepare_schema, read_settings
+from alphacut_services.commands.setup import (
+    data_dir_option,
+    prepare_schema,
+    read_settings,
+    transaction,
+)
 from alphacut_services.loopback import is_loopback
 
 if TYPE_CHECKING:
@@ -36,7 +41,7 @@ def _listen(host: str, port: int, settings: "Settings") -> socket.socket:
     try:
         return socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
-        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else str(error)
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else str(error)
         raise click.ClickException(
             f"Cannot listen on {host}, port {port}: {cause}. Choose another with --port."
         ) from None
@@ -91,10 +96,17 @@ def api(host: str, port: int, auth: bool) -> None:
 @click.option(
     "--workers", type=click.IntRange(1, 256), default=1, show_default=True, help="Jobs at once."
 )
-def worker(workers: int) -> None:
+@click.option("--check", is_flag=True, help="Only tell, by exit code, if one runs on this host.")
+def worker(workers: int, check: bool) -> None:
     """Run Celery workers, on ALPHACUT_DATABASE_URL and ALPHACUT_BROKER_URL."""
     from alphacut_services import parts
+    from alphacut_services.store import presence
 
+    if check:
+        with transaction(read_settings()) as connection:
+            if not presence.alive(connection, socket.gethostname()):
+                raise click.ClickException("No worker on this host has reported in lately.")
+        return
     settings = _shared_settings()
     prepare_schema(settings, migrate=False)
     parts.run(parts.workers(workers), settings)

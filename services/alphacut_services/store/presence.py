@@ -1,7 +1,10 @@
 """Which workers are alive."""
 
+import socket
+
 from sqlalchemy import Connection, delete, func, insert, or_, select
 
+from alphacut_services.identifiers import new_id
 from alphacut_services.store.database import Clock
 from alphacut_services.store.tables import workers
 
@@ -9,6 +12,10 @@ BEAT_SECONDS = 2.0
 _GONE_AFTER_SECONDS = 4 * BEAT_SECONDS
 
 _GONE = workers.c.seen_at < Clock() - _GONE_AFTER_SECONDS
+
+
+def new_worker_id() -> str:
+    return f"{new_id()}@{socket.gethostname()}"
 
 
 def leave(connection: Connection, worker_id: str) -> None:
@@ -23,5 +30,8 @@ def beat(connection: Connection, worker_id: str) -> None:
     connection.execute(insert(workers).values(id=worker_id, seen_at=Clock()))
 
 
-def alive(connection: Connection) -> int:
-    return connection.execute(select(func.count()).select_from(workers).where(~_GONE)).scalar_one()
+def alive(connection: Connection, host: str | None = None) -> int:
+    query = select(func.count()).select_from(workers).where(~_GONE)
+    if host:
+        query = query.where(workers.c.id.endswith(f"@{host}", autoescape=True))
+    return connection.execute(query).scalar_one()

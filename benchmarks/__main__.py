@@ -1,0 +1,34 @@
+"""`python -m benchmarks [NAME …]` prints Markdown tables. Run it on an otherwise idle machine."""
+
+import argparse
+import os
+import platform
+from collections.abc import Callable
+
+from benchmarks import history, methods, reactions, scale, small_jobs, sweeps
+
+TARGETS: dict[str, Callable[[], None]] = {
+    "rhs": sweeps.right_hand_sides,
+    "coefficients": sweeps.coefficients,
+    "small": small_jobs.main,
+    "goal": sweeps.goal_only,
+    "scale": scale.main,
+    "history": history.main,
+}
+OTHERS: dict[str, Callable[[], None]] = {
+    "levels": sweeps.other_level_counts,
+    "integers": sweeps.integers,
+    "methods": methods.main,
+    "reactions": reactions.main,
+}
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument(
+    "names", nargs="*", help=f"default: {' '.join(TARGETS)}; also: {' '.join(OTHERS)}"
+)
+names = parser.parse_args().names or list(TARGETS)
+if unknown := set(names) - set(TARGETS | OTHERS):
+    parser.error(f"no such benchmark: {', '.join(sorted(unknown))}")
+print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
+for name in names:
+    (TARGETS | OTHERS)[name]()

@@ -1,0 +1,79 @@
+"""Time outside the solver, and peak memory, as a model grows tenfold. Needs Linux's /proc."""
+
+import re
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+from unittest.mock import patch
+
+import highspy
+
+from alphacut.context import Context
+from alphacut.methods.alpha_sweep import METHOD
+from alphacut_schemas.options import load_options
+from benchmarks.harness import Json, Server, print_row, require, serving, start_table, timed
+from benchmarks.models import generated
+from benchmarks.sweeps import RHS, fuzzy_problem
+
+_SIZES = (100_000, 1_000_000)
+_OPTIONS = {"levels": [0, 0.5, 1]}
+_REPEATS = 3
+
+
+def _peak_megabytes(server: Server, word: str) -> float:
+    peaks = [0]
+    for process in server.processes(word):
+        with suppress(OSError):
+            status = Path(f"/proc/{process.pid}/status").read_text()
+            peaks += map(int, re.findall(r"VmHWM:\s*(\d+)", status))
+    return max(peaks) / 1024
+
+
+def _in_the_method(content: bytes) -> tuple[float, float, list[float]]:
+    """The method's seconds inside and outside `Highs.run`, timed here, and its optima."""
+    problem, inside, run = fuzzy_problem(content, RHS), [], highspy.Highs.run
+
+    def timed_run(solver: Any) -> Any:
+        seconds, status = timed(partial(run, solver))
+        inside.append(seconds)
+        return status
+
+    with patch.object(highspy.Highs, "run", timed_run):
+        result = METHOD.run_round(problem, load_options(METHOD.name, _OPTIONS, problem), Context())
+    optima = [plan.objectives["loss"].value for plan in result.plans]
+    return sum(inside), result.seconds - sum(inside), optima
+
+
+def _upload_to_result(server: Server, content: bytes) -> Json:
+    job = {"problem_id": server.upload(content), "method": METHOD.name}
+    return server.solve(job | {"uncertainty": RHS, "options": _OPTIONS})
+
+
+def _measure(size: int) -> list[float]:
+    content = generated(size)
+    solver, method, optima = _in_the_method(content)
+    around, solver_peak = [], 0.0
+    with serving(workers=1) as server, ThreadPoolExecutor(1) as pool:
+        for _ in range(_REPEATS):
+            run = pool.submit(timed, partial(_upload_to_result, server, content))
+            # A solver process that grew large is replaced, so its peak is read while it works.
+            while wait([run], timeout=0.1).not_done:
+                solver_peak = max(solver_peak, _peak_megabytes(server, "solver_main"))
+            seconds, result = run.result()
+            around.append(seconds - result["seconds"])
+            found = [plan["objectives"]["loss"]["value"] for plan in result["plans"]]
+            require(found == optima, f"the service gives {found}, not {optima}")
+        others = [_peak_megabytes(server, word) for word in ("gunicorn", "celery")]
+    return [size, solver, median(around) + method, *others, solver_peak]
+
+
+def main() -> None:
+    columns = ("In HiGHS, s", "Outside it, s", "API, MiB", "Worker, MiB", "Solver, MiB")
+    start_table("A generated model, upload to result, 3 levels", "Nonzeros", *columns)
+    small, large = (_measure(size) for size in _SIZES)
+    print_row(*small)
+    print_row(*large)
+    print_row(*(f"×{after / before:.1f}" for before, after in zip(small, large, strict=True)))
