@@ -1,7 +1,7 @@
 """Strict JSON text: what other parsers forgive or silently change is refused, with its place.
 
-orjson does the parsing. Only when it objects, or when a key went missing, does the standard
-library's slower and laxer parser run, to find where.
+A fast parser reads the text, and a cheap test shows whether anything was lost. Only then does a
+slow pass run, to find where.
 """
 
 import codecs
@@ -48,7 +48,7 @@ def parse_json(content: bytes, limits: Limits = DEFAULT_LIMITS) -> Any:
         _refuse_faults(content)
         raise JsonSyntaxError(error) from None
     # Every key has one colon, so a key that was overwritten shows as a colon lost on the way back.
-    escaped_colon = b"\\u003" in content and (b"\\u003a" in content or b"\\u003A" in content)
+    escaped_colon = b"\\u003a" in content or b"\\u003A" in content
     if escaped_colon or content.count(b":") != orjson.dumps(data).count(b":"):
         _refuse_faults(content)
     return data
@@ -61,8 +61,6 @@ def _check_structure(content: bytes, limits: Limits) -> None:
     marks = content.translate(_BRACES_AS_BRACKETS, _NOT_STRUCTURE)
     if len(marks) < _SPARE_VALUES and marks.count(b"[") <= MAX_NESTING:
         return
-    most_containers = limits.nonzeros + limits.variables + 2 * limits.rows + _SPARE_VALUES
-    most_values = 4 * (limits.nonzeros + limits.variables) + 5 * limits.rows + _SPARE_VALUES
     in_string, depth, containers, values = False, 0, 0, 0
     for start in range(0, len(marks), _CHUNK):
         chunk = np.frombuffer(marks[start : start + _CHUNK], dtype=np.uint8)
@@ -75,12 +73,16 @@ def _check_structure(content: bytes, limits: Limits) -> None:
         depth += int(depths[-1])
         containers += int(np.count_nonzero(opens))
         values += int(np.count_nonzero(chunk == ord(",")))
-        if containers > most_containers or values > most_values:
-            raise TooLargeError(
-                f"The JSON holds more values than a problem within the limits can: "
-                f"{limits.nonzeros:,} nonzeros, {limits.variables:,} variables and "
-                f"{limits.rows:,} rows."
-            )
+    # A value is a coefficient or an entry of an option's map, or belongs to a small container.
+    in_maps = max(limits.nonzeros, 3 * limits.variables) + _SPARE_VALUES
+    most_containers = limits.nonzeros + limits.variables + 2 * limits.rows + _SPARE_VALUES
+    most_values = 4 * (limits.nonzeros + limits.variables) + 5 * limits.rows + _SPARE_VALUES
+    if containers > most_containers or values > min(most_values, in_maps + 8 * containers):
+        raise TooLargeError(
+            f"The JSON holds more values than a problem within the limits can: "
+            f"{limits.nonzeros:,} nonzeros, {limits.variables:,} variables and "
+            f"{limits.rows:,} rows."
+        )
 
 
 class _Repeating(dict[str, Any]):

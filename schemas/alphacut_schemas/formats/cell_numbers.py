@@ -16,10 +16,13 @@ from alphacut_schemas.limits import TooLargeError, UnreadableError
 
 Origin = Literal["commas", "semicolons", "other"]
 
+_USUAL_MARKS = {"commas": ".", "semicolons": ","}
 _LONGEST_NUMBERS = 200
 _RESPELLED = str.maketrans({"−": "-", "–": "-", "…": "..", "’": "'"})
+_RESPELLED |= {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}  # Full-width forms.
 _CURRENCY = re.compile(r"^([+-]?)\s*[$€£¥]\s*|\s*[$€£¥]$")
 _NUMBER = re.compile(r"([+-]?)\s*([0-9.,'\s]*[0-9][.,]?)([eE][+-]?[0-9]+)?")
+_PLAIN = re.compile(r"-?(?![1-9][0-9]{0,2}\.[0-9]{3}$)[0-9]{1,50}(?:\.[0-9]{1,50})?")
 _TWO_WAYS = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = r"[1-9][0-9]{{0,2}}(?:(?:[{0}'\s][0-9]{{3}})+|(?:{0}[0-9]{{2}})+{0}[0-9]{{3}})"
 _WITH_DECIMAL_MARK = {
@@ -57,6 +60,10 @@ class NumberReader:
     def read(self, cell: str) -> Any:
         """The number in its JSON spelling."""
         self.doubt = None
+        if _PLAIN.fullmatch(cell):
+            if "." in cell and not self._settled:
+                self._marks_seen.add(".")
+            return float(cell)
         text = trimmed(cell).translate(_RESPELLED).removeprefix("'")
         if text.startswith('="') and text.endswith('"'):
             text = text[2:-1]
@@ -144,11 +151,13 @@ class NumberReader:
         if not found:
             raise ValueError
         sign, digits, exponent = found.groups("")
-        if len(marks) > 1 and (two_ways := _TWO_WAYS.fullmatch(digits)):
+        # Corners split by commas have points whatever the table's mark is, so they show nothing.
+        is_telling = len(marks) > 1
+        if is_telling and (two_ways := _TWO_WAYS.fullmatch(digits)):
             marks = two_ways[1] if exponent else self._decimal_mark(digits, two_ways[1])
         for mark in marks:
             if parts := _WITH_DECIMAL_MARK[mark].fullmatch(digits):
-                if not self._settled and ("." in digits or "," in digits):
+                if is_telling and not self._settled and ("." in digits or "," in digits):
                     self._marks_seen.add(mark)
                 return float(f"{sign}{re.sub('[^0-9]', '', parts[1])}.{parts[2] or 0}{exponent}")
         raise ValueError
@@ -159,10 +168,11 @@ class NumberReader:
         as_decimal, as_whole = digits.replace(",", "."), digits.replace(mark, "")
         if self._marks_seen == {mark}:
             return mark
-        if len(self._marks_seen) == 1:
+        is_usual = mark == _USUAL_MARKS.get(self.origin)
+        if len(self._marks_seen) == 1 and not is_usual:
             self.doubt = f"'{digits}' was read as {as_whole}, given the table's other numbers"
             return next(iter(self._marks_seen))
-        if not self._marks_seen and (mark == ",") == (self.origin == "semicolons"):
+        if not self._marks_seen and (is_usual or (self.origin, mark) == ("other", ".")):
             if self.origin != "commas":
                 self.doubt = f"'{digits}' was read as {as_decimal}, not as {as_whole}"
             return mark

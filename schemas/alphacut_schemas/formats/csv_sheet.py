@@ -8,7 +8,7 @@ from itertools import islice
 
 from alphacut.problem import Problem
 from alphacut.result import Notice
-from alphacut_schemas.assembly import check_size
+from alphacut_schemas.assembly import SENSES, check_size
 from alphacut_schemas.formats.cell_numbers import Origin
 from alphacut_schemas.formats.faults import file_error
 from alphacut_schemas.formats.grid import MAX_CELLS, MAX_TITLE_ROWS, Row, is_header
@@ -20,6 +20,7 @@ from alphacut_schemas.limits import Limits, TooLargeError
 _ORIGINS: dict[str, Origin] = {",": "commas", ";": "semicolons", "\t": "other", "|": "other"}
 _SEPARATOR_LINE = re.compile(r'"?sep=.["\s,;]*?\n', re.IGNORECASE)
 _SPARE_COLUMNS = 20_000
+_LONGEST_FORGIVEN = 2**22
 _TITLE_LINES = 10 * MAX_TITLE_ROWS
 
 
@@ -47,6 +48,7 @@ def read_csv(text: str, limits: Limits) -> tuple[Problem, list[Notice]]:
         raise TooLargeError(
             f"The table has more than {MAX_CELLS:,} cells, the limit. Send MPS, LP or JSON."
         )
+    check_size(limits, rows=sum(text.count(f"{delimiter}{one}{delimiter}") for one in SENSES))
     cut_off: list[Notice] = []
     rows = _whole_rows(text, delimiter, limits, cut_off)
     problem, notices = read_table(rows, _ORIGINS[delimiter], limits)
@@ -61,10 +63,10 @@ def _records(
 
     def lines() -> Iterator[str]:
         nonlocal separators
-        spaced_quote = re.compile(rf'(?<=[^"]") +(?={re.escape(delimiter)}|$)', re.MULTILINE)
+        spaced_quote = re.compile(rf'"(?<!"") ++(?={re.escape(delimiter)}|$)', re.MULTILINE)
         for run in blocks(text):
             # A space after a closing quote is the one slip that strict reading must forgive.
-            forgiven = spaced_quote.sub("", run) if '" ' in run else run
+            forgiven = spaced_quote.sub('"', run) if len(run) < _LONGEST_FORGIVEN else run
             for line in forgiven.split("\n"):
                 separators += line.count(delimiter)
                 if separators > 4 * limits.variables + _SPARE_COLUMNS:

@@ -7,6 +7,7 @@ from math import inf
 from alphacut.errors import InvalidInputError
 from alphacut.problem import Problem
 from alphacut.result import Notice
+from alphacut.validation import INFINITE
 from alphacut_schemas.assembly import check_size
 from alphacut_schemas.formats.crisp_model import OBJECTIVE, CrispModel
 from alphacut_schemas.formats.faults import excerpt, file_error, not_linear
@@ -32,6 +33,7 @@ _ANY_KEYWORD = "|".join(f"(?P<{kind}>{words})" for kind, words in _KEYWORDS.item
 _KEYWORD = re.compile(rf"\s*+(?:{_ANY_KEYWORD})(?![^\s:])", re.IGNORECASE)
 _USED_AS_NAME = re.compile(r"[ \t]*+(?::[ \t]*+\S|[<>=≤≥]|free[ \t]*+\n)", re.IGNORECASE)
 _SIGN_FOLLOWS = re.compile(r"[ \t]*+[+-]")
+_OBJECTIVE_GOES_ON = re.compile(rf"\s*+(?:[+-]|(?:{_KEYWORDS['rows']})\s)", re.IGNORECASE)
 _COLON = re.compile(r"[ \t]*+:")
 _LABEL = re.compile(r"\s*+([^\s:<>=]++)[ \t]*+:")
 _TERM = re.compile(rf"\s*+((?:[+-]\s*+)*+)(?:({_NUMBER})\s*+(?:\*\s*+(?={_NAME}))?)?({_NAME})?")
@@ -42,6 +44,7 @@ _FREE = re.compile(r"[ \t]++free(?!\S)", re.IGNORECASE)
 _LINE_END = re.compile(r"[ \t]*+;?[ \t]*+(?:\n|$)")
 _SPACE = re.compile(r"\s*+")
 _COMMENT = re.compile(r"\\\*[^\\\n]*+\n[^\\]*+(?<=\*)\\|\\[^\n]*+")
+_WORTH_COUNTING = 2**20
 _OTHER_SPELLINGS = {"\xa0": " ", "−": "-"}
 
 
@@ -55,12 +58,16 @@ def read_lp(text: str, limits: Limits) -> tuple[Problem, list[Notice]]:
 
 def _check_counts(text: str, limits: Limits) -> None:
     """Refuse too many rows or terms by counting signs, in a fraction of the time of reading."""
-    signs = text.count("+") + text.count("-")
-    if signs > limits.nonzeros:
-        # Each of these may account for a sign that starts no term.
-        others = ("e+", "e-", "E+", "E-", "=", "<", ">", "+ -", "- -")
-        check_size(limits, nonzeros=signs - sum(map(text.count, others)) - 1)
-    check_size(limits, rows=text.count(":") - len(_KEYWORDS))
+    if len(text) < _WORTH_COUNTING:
+        return
+    rows = text.partition("ound")[0].partition("OUND")[0]
+    check_size(limits, rows=rows.count("=") - rows.count("=="))
+    # A term follows each label and each sign, but for the signs of exponents and of limits.
+    terms = rows.count("+") + rows.count("-") + rows.count(":")
+    if terms > limits.nonzeros:
+        leads = ("e", "E", "=", "= ", "<", "< ", ">", "> ", ":", ": ", "+ ", "- ")
+        others = sum(rows.count(lead + sign) for lead in leads for sign in "+-")
+        check_size(limits, nonzeros=terms - others - len(_KEYWORDS))
 
 
 def _direction(relation: str) -> int:
@@ -136,14 +143,15 @@ class _Reader:
         found = _KEYWORD.match(text, position)
         if not found or found.lastgroup in ("min", "max"):
             return None
-        is_variable = found[0].strip() in self._model.columns
-        if _USED_AS_NAME.match(text, found.end()) and found.lastgroup != "rows":
+        kind, after, word = found.lastgroup, found.end(), found[0].strip()
+        if kind == "rows":
+            return found if section == "objective" or len(word.split()) > 1 else None
+        if _USED_AS_NAME.match(text, after) or (kind == "end" and _COLON.match(text, after)):
             return None
-        if section != "objective" and found.lastgroup == "rows" and len(found[0].split()) == 1:
+        is_variable = word in self._model.columns
+        if _SIGN_FOLLOWS.match(text, after) and (is_variable or kind != "bounds"):
             return None
-        if found.lastgroup == "end" and _COLON.match(text, found.end()):
-            return None
-        if section == "rows" and is_variable and _SIGN_FOLLOWS.match(text, found.end()):
+        if section == "objective" and kind != "bounds" and _OBJECTIVE_GOES_ON.match(text, after):
             return None
         if section in ("integer", "binary") and is_variable:
             return self._keyword_among_names(found)
@@ -222,7 +230,8 @@ class _Reader:
                 column = model.add_column(name, self._line(at))
             model.entry_rows.append(row)
             model.entry_columns.append(column)
-            model.entry_lines.append(line if value < 1e19 and value > -1e19 else self._line(at))
+            # The line matters only for a number that will be refused.
+            model.entry_lines.append(line if abs(value) < INFINITE else self._line(at))
             values.append(value)
             if len(values) > model.limits.nonzeros:
                 check_size(model.limits, nonzeros=len(values))

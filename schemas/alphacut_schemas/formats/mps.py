@@ -15,6 +15,7 @@ from alphacut_schemas.formats.faults import excerpt, file_error, not_linear
 from alphacut_schemas.formats.mps_records import (
     Records,
     check_entry_count,
+    check_row_count,
     refuse_unsupported_sections,
 )
 from alphacut_schemas.limits import MAX_NAME_LENGTH, Limits
@@ -28,6 +29,7 @@ _PULP_MAXIMISE = re.compile(r"\s*\*SENSE:Maximize")
 
 def read_mps(text: str, limits: Limits) -> tuple[Problem, list[Notice]]:
     """The free layout covers most fixed files. The rest have blank names, or spaces in them."""
+    check_row_count(text, limits)
     failures = []
     for fixed in (False, True):
         try:

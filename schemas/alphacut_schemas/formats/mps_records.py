@@ -89,6 +89,14 @@ def refuse_unsupported_sections(text: str) -> None:
         raise not_linear(f"{_UNSUPPORTED[word]} (section {word})", line_at(text, found.end()))
 
 
+def check_row_count(text: str, limits: Limits) -> None:
+    """Refuse too many rows by counting lines, in a fraction of the time of reading."""
+    if text.count("\n") > limits.rows:
+        columns = _COLUMNS_HEADER.search(text)
+        stop = columns.start() if columns else len(text)
+        check_size(limits, rows=sum(text.count(f"\n {kind} ", 0, stop) for kind in "LGE"))
+
+
 def check_entry_count(text: str, limits: Limits) -> None:
     """Refuse too many coefficients by counting fields, in a fraction of the time of reading."""
     if 2 * text.count("\n") <= limits.nonzeros:

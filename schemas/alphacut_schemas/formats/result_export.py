@@ -196,4 +196,6 @@ def _sheets(document: Document, sections: list[_Section]) -> Iterator[Sheet]:
 def _list_sheet(title: str, pairs: list[tuple[str, Any]]) -> Sheet:
     rows = [[_cell(label, typed=True), _cell(value, typed=True)] for label, value in pairs]
     longest = max((len(label) for label, _ in pairs), default=0)
-    return Sheet(title, [["name", "value"], *rows], [min(max(longest + 3, 14), 60), 90])
+    return Sheet(
+        title, [["name", "value"], *rows], [min(max(longest + 3, 14), 60), 90], is_prose=True
+    )

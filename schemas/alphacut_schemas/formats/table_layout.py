@@ -1,7 +1,9 @@
 """Finds a table's header, and what each column and each row is for."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import compress, count, repeat
 from operator import ne
 
@@ -176,7 +178,7 @@ class Layout:
             return True
         first_column, first = next(iter(row.cells.items()))
         lone_text = len(row.cells) == 1 and not _looks_numeric(first)
-        is_comment = word_in(first).startswith("#") and not any(
+        is_comment = (word_in(first).startswith("#") or label in NOTE_HEADINGS) and not any(
             map(_looks_numeric, row.cells.values())
         )
         if lone_text or is_comment or row.cells == self.header.cells:
@@ -214,8 +216,8 @@ class Layout:
         }
         if not variables:
             raise cell_error(header.number, self.name_column, "The header names no variable.")
-        first = min(variables)
-        between = [at for at in self.columns.values() if first < at < max(variables)]
+        first, last = min(variables), max(variables)
+        between = [at for at in self.columns.values() if first < at < last]
         for column in (at for at in variables if between and at > min(between)):
             lead = "Columns on both sides of 'sense', 'rhs' or 'tolerance' were read as variables."
             self._remarks.add(
@@ -224,12 +226,29 @@ class Layout:
         return variables
 
     def _holds_notes(self, column: int) -> bool:
-        if word_in(self.header.cells[column]) not in NOTE_HEADINGS:
+        """Whether a column has no number, and is headed as notes or adds words after the model."""
+        heading = self.header.cells[column]
+        is_named = word_in(heading) in NOTE_HEADINGS
+        is_after = column > max(self.columns.values()) and self._variables_come_first
+        if not is_named and not is_after:
             return False
-        if any(_looks_numeric(row.cells.get(column, "")) for row in self.rows):
+        cells = [row.cells[column] for row in self._rows_by_column.get(column, ())]
+        if any(map(_looks_numeric, cells)) or not (cells or is_named):
             return False
-        self._remarks.skip(self.header.number, column, self.header.cells[column])
+        self._remarks.skip(self.header.number, column, heading)
         return True
+
+    @cached_property
+    def _variables_come_first(self) -> bool:
+        return any(self.name_column < at < min(self.columns.values()) for at in self.header.cells)
+
+    @cached_property
+    def _rows_by_column(self) -> dict[int, list[TableRow]]:
+        filled = defaultdict(list)
+        for row in self.rows:
+            for column in row.cells:
+                filled[column].append(row)
+        return filled
 
     def _check_other_columns(self) -> None:
         """Text may stand beside the table. A number there is probably a cell out of place."""

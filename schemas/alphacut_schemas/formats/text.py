@@ -14,6 +14,7 @@ from alphacut_schemas.limits import Limits, TooLargeError
 _CHUNK = 2**20
 _MOST_GZIP_MEMBERS = 50_000
 _SPARE_LINES = 100_000
+_STRAYS = re.compile("[\udc80-\udcff]+")
 # UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -67,7 +68,8 @@ def decode(content: bytes) -> tuple[str, list[Notice]]:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise file_error(
-            "This is not a text file. Send JSON, MPS, LP, CSV or xlsx, plain or gzipped.",
+            "The file holds a NUL character, so it is not text. Send JSON, MPS, LP, CSV or xlsx, "
+            "plain or gzipped.",
             line_at(text, text.index("\0")),
         )
     return text, notices
@@ -85,17 +87,26 @@ def _undecodable(line: int) -> Exception:
     return file_error("The text cannot be decoded here. Save the file as UTF-8.", line)
 
 
+def _from_code_page(strays: re.Match[str]) -> str:
+    return strays[0].encode("utf-8", "surrogateescape").decode("cp1252")
+
+
 def _decode_code_page(content: bytes, first_odd: int) -> tuple[str, list[Notice]]:
     line = content.count(b"\n", 0, first_odd) + 1
+    mixed = content.decode("utf-8", "surrogateescape")
+    strays = len(content) - len(mixed.encode("utf-8", "ignore"))
+    # Text pasted into a UTF-8 file leaves a few stray bytes among many whole characters.
+    is_pasted = len(content) - len(mixed) > strays
     try:
-        text = content.decode("cp1252")
+        text = _STRAYS.sub(_from_code_page, mixed) if is_pasted else content.decode("cp1252")
     except UnicodeDecodeError:
         raise _undecodable(line) from None
-    before = re.split(r"[\s,;]", text[max(first_odd - 20, 0) : first_odd])[-1]
-    after = re.split(r"[\s,;]", text[first_odd + 1 : first_odd + 20])[0]
+    at = len(content[:first_odd].decode()) if is_pasted else first_odd
+    before = re.split(r'[\s,;"]', text[max(at - 20, 0) : at])[-1]
+    after = re.split(r'[\s,;"]', text[at + 1 : at + 20])[0]
     message = (
-        f"The file is not UTF-8 and was read as Windows-1252, which gives "
-        f"{excerpt(before + text[first_odd] + after)} on line {line}. If that looks wrong, save "
+        f"Text that is not UTF-8 was read as Windows-1252, which gives "
+        f"{excerpt(before + text[at] + after)} on line {line}. If that looks wrong, save "
         "the file as UTF-8."
     )
     return text, [Notice("encoding_guessed", message)]

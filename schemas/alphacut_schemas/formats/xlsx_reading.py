@@ -36,6 +36,7 @@ _MOST_SHEETS = 200
 # Cells and shared texts are streamed. Every other XML element becomes an object that is kept.
 _MOST_TAGS, _MOST_OTHER_TAGS = 10 * MAX_WORKBOOK_CELLS, 500_000
 _FORMULA = re.compile(rb"[<:]f[ >/]")
+_SAVED_ZERO = re.compile(rb"</f><v>0</v>")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}([0-9]{1,7}):[A-Z]{1,3}[0-9]{1,7})"')
 _DATE = Unusable(
     "This cell holds a date or a time. Excel makes one of entries such as 1.5 or 4-6: format the "
@@ -66,9 +67,21 @@ def read_xlsx(content: bytes, limits: Limits) -> tuple[Problem, list[Notice]]:
     if merged:
         message = f"Merged cells count once, in their first cell: {quoted(merged)}."
         notices.append(Notice("merged_cells", message))
+    if formulas and _SAVED_ZERO.search(source) and _asks_for_calculation(archive):
+        message = (
+            "The workbook was never calculated, so formulas saved with the value 0 may be wrong. "
+            "Open it in a spreadsheet program and save it."
+        )
+        notices.append(Notice("formulas_not_calculated", message))
     del source
     problem, more = read_table(_rows(sheet, formulas), "other", limits)
     return problem, notices + more
+
+
+def _asks_for_calculation(archive: zipfile.ZipFile) -> bool:
+    """Programs that write formulas without working them out set this flag."""
+    part = "xl/workbook.xml"
+    return part in archive.namelist() and b'fullCalcOnLoad="1"' in archive.read(part)
 
 
 @contextmanager

@@ -10,12 +10,12 @@ Value = str | float | None
 
 @dataclass(frozen=True)
 class Sheet:
-    """The first row and the `label_columns` stay in view. The `marked` column is shaded."""
+    """The first row and column stay in view. The `marked` column has a green heading."""
 
     title: str
     rows: Iterable[Sequence[Value]]
     widths: Sequence[float]
-    label_columns: int = 1
+    is_prose: bool = False
     marked: int | None = None
 
 
@@ -44,23 +44,19 @@ def _fill(target: Any, sheet: Sheet) -> None:
 
     for column, width in enumerate(sheet.widths, 1):
         target.column_dimensions[get_column_letter(column)].width = width
-    target.freeze_panes = f"{get_column_letter(sheet.label_columns + 1)}2"
+    target.freeze_panes = "B2"
+    left, right = (Alignment(side, "top", wrap_text=True) for side in ("left", "right"))
     rows = iter(sheet.rows)
     header = [typed(value) for value in next(rows)]
     bold, grey = Font(bold=True), PatternFill("solid", fgColor="E7EBF0")
-    left, right = (Alignment(side, "top", wrap_text=True) for side in ("left", "right"))
     for column, cell in enumerate(header):
         cell.font, cell.fill = bold, grey
-        cell.alignment = left if column < sheet.label_columns or len(header) < 3 else right
+        cell.alignment = left if column == 0 or sheet.is_prose else right
+    if sheet.marked is not None:
+        header[sheet.marked].fill = PatternFill("solid", fgColor="C6E0B4")
     target.append(header)
-    shade = PatternFill("solid", fgColor="E2F0D9")
     for row in rows:
         cells = [None if value is None else typed(value) for value in row]
-        for cell, value in zip(cells, row, strict=True):
-            if cell is not None and len(header) < 3:
-                cell.alignment = left
-            elif cell is not None and isinstance(value, str) and cell is not cells[0]:
-                cell.alignment = right if sheet.label_columns == 1 else left
-        if sheet.marked is not None and (marked := cells[sheet.marked]) is not None:
-            marked.fill = shade
+        for cell in filter(None, cells if sheet.is_prose else ()):
+            cell.alignment = left
         target.append(cells)

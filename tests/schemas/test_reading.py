@@ -1,0 +1,69 @@
+"""Telling formats apart, and limits on what is read."""
+
+import gzip
+import io
+import zipfile
+from dataclasses import replace
+
+import orjson
+import pytest
+
+from alphacut_schemas.formats import read_problem
+from alphacut_schemas.limits import Limits, TooLargeError
+from alphacut_schemas.problem import dump_problem, load_problem
+from tests.schemas.files import read, refusal
+from tests.schemas.test_round_trips import SAMPLE, WRITERS
+
+WHOLE = dump_problem(load_problem(SAMPLE))
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+@pytest.mark.parametrize("filename", [None, "model.txt", "wrong.mps", "wrong.csv", "wrong.xlsx"])
+def test_the_content_decides_the_format(kind, filename):
+    assert read(gzip.compress(WRITERS[kind](WHOLE)), filename) == (WHOLE, {})
+
+
+def test_a_file_names_a_problem_that_has_no_name():
+    assert read_problem(WRITERS["csv"](WHOLE), r"C:\plans\May feed.csv.gz")[0].name == "May feed"
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [(b" \n", "empty"), (b"\xd0\xcf\x11\xe0", "xls"), (b"Dear all", "not recognised")],
+)
+def test_other_files_are_refused_for_what_they_are(content, words):
+    assert words in refusal(content).detail
+
+
+def test_a_fault_in_a_json_file_has_a_pointer_and_a_line():
+    text = WRITERS["json"](WHOLE).decode().replace("14.25", '"many"')
+    fault = refusal(text)
+    assert fault.pointer == "/constraints/0/rhs"
+    assert "many" in text.splitlines()[fault.line - 1]
+
+
+def test_the_problem_is_taken_from_a_jobs_body():
+    problem, warnings = read(orjson.dumps({"problem": SAMPLE, "method": "crisp"}))
+    assert problem == WHOLE
+    assert "'method'" in warnings["fields_skipped"]
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+@pytest.mark.parametrize("limit", ["variables", "rows", "nonzeros"])
+def test_a_problem_may_reach_a_limit_but_not_pass_it(kind, limit):
+    full = WHOLE | {"constraints": WHOLE["constraints"][:1] * 2}
+    full["constraints"][1] = full["constraints"][1] | {"name": "b"}
+    content, exact = WRITERS[kind](full), Limits(variables=2, rows=2, nonzeros=6)
+    assert len(read_problem(content, None, exact)[0].constraints) == 2
+    with pytest.raises(TooLargeError, match=limit):
+        read_problem(content, None, replace(exact, **{limit: getattr(exact, limit) - 1}))
+
+
+def test_the_limit_on_size_holds_once_a_file_is_unpacked():
+    padding, limits = b" " * 2**21, Limits(body_bytes=2**20)
+    workbook = io.BytesIO(WRITERS["xlsx"](WHOLE))
+    with zipfile.ZipFile(workbook, "a", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("padding.xml", padding)
+    for content in (gzip.compress(padding), workbook.getvalue(), padding):
+        with pytest.raises(TooLargeError, match="unpacked"):
+            read_problem(content, None, limits)
