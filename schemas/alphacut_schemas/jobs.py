@@ -89,16 +89,3 @@ class FeedbackSchema(StrictSchema):
             raise ValidationError("Only 'revise' takes options. Leave them out.", "options")
         if data["action"] == "revise" and "plan" in data:
             raise ValidationError("Only 'accept' takes a plan. Leave it out.", "plan")
-
-
-def merge_patch(target: Any, patch: Any) -> Any:
-    """RFC 7396: objects merge, null removes, and anything else replaces."""
-    if not isinstance(patch, dict):
-        return patch
-    merged = dict(target) if isinstance(target, dict) else {}
-    for name, value in patch.items():
-        if value is None:
-            merged.pop(name, None)
-        else:
-            merged[name] = merge_patch(merged.get(name), value)
-    return merged

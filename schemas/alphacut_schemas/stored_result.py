@@ -60,8 +60,13 @@ def _vectors(arrays: dict[str, Any]) -> Iterator[tuple[int, str, Floats]]:
             yield int(position), kind, vector
 
 
-def result_document(stored: StoredResult, values: Values = "all") -> dict[str, Any]:
-    """The result as clients get it, but for `round` and `method`."""
+def result_document(
+    stored: StoredResult, values: Values = "all", encoded: bool = False
+) -> dict[str, Any]:
+    """The result as clients get it, but for what the job adds.
+
+    `encoded` turns each map into JSON as it is made, which takes a fraction of the memory.
+    """
     document: dict[str, Any] = orjson.loads(stored.summary)
     if stored.vectors is None or values == "none":
         return document
@@ -69,7 +74,9 @@ def result_document(stored: StoredResult, values: Values = "all") -> dict[str, A
     names = orjson.loads(arrays["names"].tobytes())
     for position, kind, vector in _vectors(arrays):
         if values == "all" or position == document["recommended"]:
-            document["plans"][position][kind] = dict(zip(names, vector.tolist(), strict=True))
+            by_name = dict(zip(names, vector.tolist(), strict=True))
+            plan = document["plans"][position]
+            plan[kind] = orjson.Fragment(orjson.dumps(by_name)) if encoded else by_name
     return document
 
 

@@ -7,7 +7,8 @@ import orjson
 from alphacut.errors import InvalidInputError
 from alphacut.result import Status
 from alphacut_schemas.fields import load
-from alphacut_schemas.jobs import FeedbackSchema, merge_patch
+from alphacut_schemas.jobs import FeedbackSchema
+from alphacut_schemas.merge_patch import merge_patch
 from alphacut_schemas.options import load_options
 from alphacut_services.errors import ConflictError
 from alphacut_services.service import Caller, Service

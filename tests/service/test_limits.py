@@ -1,7 +1,9 @@
 """A service with tight limits refuses what is past them, and goes on."""
 
 import gzip
+import http.client
 import json
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -57,6 +59,14 @@ PADDED = json.dumps(capped(1)).encode() + b" " * 2**20
 )
 def test_too_much_input_gets_413(api, path, request_parts):
     assert api.expect(413, "POST", path, **request_parts())["detail"]
+
+
+def test_a_client_that_sends_all_before_it_reads_still_gets_the_refusal(tight, api):
+    connection = http.client.HTTPConnection(urlsplit(tight.address).netloc)
+    key = {"Authorization": api.headers["Authorization"]}
+    connection.request("POST", "/v1/problems", bytes(30 * 2**20), key)
+    assert connection.getresponse().status == 413
+    connection.close()
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from tests.support.deployment import ALPHACUT, clean_environment, eventually
+from tests.support.deployment import ALPHACUT, clean_environment, deploy, eventually
 from tests.support.models import capped, endless
 
 
@@ -86,3 +86,12 @@ def test_a_port_in_use_gets_advice(service):
     done = service.run("serve", "--port", str(urlsplit(service.address).port))
     assert done.returncode == 1
     assert "--port" in done.stderr
+
+
+def test_retention_removes_an_ended_job_and_keeps_a_waiting_one(tmp_path):
+    with deploy(tmp_path, retention_days=1e-5) as forgetful:
+        waiting, ended = (forgetful.api.run(capped(1), interactive=True) for _ in "ab")
+        forgetful.api.accept(ended)
+        eventually(lambda: forgetful.api.get(ended["links"]["problem"]).status_code == 404)
+        forgetful.api.expect(404, "GET", ended["links"]["self"])
+        assert forgetful.api.again(waiting) == waiting

@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from tests.support.deployment import REDIS, deploy, eventually, is_alive
+from tests.support.deployment import REDIS, Api, deploy, eventually, is_alive
 from tests.support.models import capped, endless
 from tests.support.reference import example
 
@@ -68,8 +68,9 @@ def test_a_killed_api_and_broker_are_restarted(fragile):
     for process in doomed:
         process.kill()
     eventually(lambda: not any(map(is_alive, doomed)))
-    assert fragile.api.run(capped(1))["outcome"] == "optimal"
-    eventually(lambda: fragile.api.get("/readyz").status_code == 200)
+    with Api(fragile.address) as api:
+        assert api.run(capped(1))["outcome"] == "optimal"
+        eventually(lambda: api.get("/readyz").status_code == 200)
 
 
 @pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])

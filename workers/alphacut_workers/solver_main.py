@@ -19,6 +19,7 @@ from alphacut.methods import all_methods
 from alphacut.solvers.deadline import GRACE_SECONDS
 from alphacut.solvers.solver import is_installed
 from alphacut.uncertainty import apply_rules
+from alphacut_schemas.limits import MAX_RESULT_NUMBERS
 from alphacut_schemas.options import load_options, options_schema
 from alphacut_schemas.rules import load_rules
 from alphacut_schemas.stored_problem import restore_problem
@@ -55,7 +56,7 @@ class _Round:
             message = f"The method failed with {type(error).__name__}. The worker's log has more."
             return Failure("internal_error", message, traceback.format_exc())
 
-    def _solve(self) -> Answer:
+    def _solve(self) -> Answer | Failure:
         order, context = self._order, self._context
         if not is_installed(order.solver):
             raise SolverError(f"The solver '{order.solver}' is not installed on the worker.")
@@ -68,6 +69,12 @@ class _Round:
             context.earlier = restore_result(StoredResult(*order.earlier))
         options = load_options(order.method, order.options, problem)
         result = all_methods()[order.method].run_round(problem, options, context)
+        numbers = sum(len(vector) for plan in result.plans for vector in plan.vectors.values())
+        if numbers > MAX_RESULT_NUMBERS:
+            advice = (
+                f"The plans hold more than {MAX_RESULT_NUMBERS:,} numbers. Ask for fewer plans."
+            )
+            return Failure("result_too_large", advice)
         stored = store_result(result, problem.variables.names)
         return Answer(
             outcome=result.status.value,

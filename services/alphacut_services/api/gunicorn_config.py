@@ -9,7 +9,7 @@ _settings = Settings()
 _SPARE_THREADS = 64
 
 wsgi_app = "alphacut_services.api.app:create_app()"
-worker_class = "gthread"
+worker_class = "alphacut_services.api.http_worker.LingeringWorker"
 workers = _settings.api_processes
 threads = _settings.max_long_polls + _SPARE_THREADS
 worker_connections = threads + 400

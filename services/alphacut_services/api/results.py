@@ -65,14 +65,15 @@ def _result(query: dict[str, Any], job_id: str, number: int | None) -> Response:
         job = jobs.get(connection, caller().tenant, job_id)
         number = _final_round(job) if number is None else number
         found = rounds.get(connection, job, number, vectors=query["values"] != "none")
-    decision = decision_document(job)
+    decision, kind = decision_document(job), query["format"]
+    stored = StoredResult(found.summary, found.vectors)
     document = {
         "round": number,
         "method": job.method,
         "message": found.prompt["message"],
         "decision": decision if decision and decision["round"] == number else None,
-        **result_document(StoredResult(found.summary, found.vectors), query["values"]),
+        **result_document(stored, query["values"], encoded=kind == "json"),
     }
-    if (kind := query["format"]) == "json":
+    if kind == "json":
         return reply(document)
     return download(export_result(document, kind), f"result-{job_id}-round-{number}", kind)
