@@ -10,9 +10,10 @@ import pytest
 
 from alphacut_schemas.formats import read_problem
 from alphacut_schemas.limits import Limits, TooLargeError
-from alphacut_schemas.problem import dump_problem, load_problem
+from alphacut_schemas.problem import dump_problem, load_problem, load_rules
 from tests.schemas.files import read, refusal
 from tests.schemas.test_round_trips import SAMPLE, WRITERS
+from tests.support.markdown import fenced_blocks
 
 WHOLE = dump_problem(load_problem(SAMPLE))
 
@@ -67,3 +68,13 @@ def test_the_limit_on_size_holds_once_a_file_is_unpacked():
     for content in (gzip.compress(padding), workbook.getvalue(), padding):
         with pytest.raises(TooLargeError, match="unpacked"):
             read_problem(content, None, limits)
+
+
+def test_the_examples_in_the_docs_are_read():
+    problem, rules = (block.text for block in fenced_blocks("docs/problems.md", "json"))
+    (table,) = fenced_blocks("docs/files.md", "csv")
+    assert len(load_rules(orjson.loads(rules))) == 3
+    for text in (problem, table.text):
+        found, warnings = read(text)
+        assert found["objectives"][0]["coefficients"]["oats"] == [19, 20, 21]
+        assert not warnings

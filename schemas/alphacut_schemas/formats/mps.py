@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from math import inf, isnan
+from math import inf
 
 import numpy as np
 
@@ -12,18 +12,18 @@ from alphacut.result import Notice
 from alphacut_schemas.assembly import check_size
 from alphacut_schemas.formats.crisp_model import OBJECTIVE, CrispModel
 from alphacut_schemas.formats.faults import excerpt, file_error, not_linear
+from alphacut_schemas.formats.mps_bounds import Bounds
 from alphacut_schemas.formats.mps_records import (
     Records,
     check_entry_count,
     check_row_count,
+    number_in,
     refuse_unsupported_sections,
 )
 from alphacut_schemas.limits import MAX_NAME_LENGTH, Limits
 
 _MAXIMISE = {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True}
 _MAXIMISE |= {"MIN": False, "MINIMIZE": False, "MINIMISE": False}
-_BOUNDS_WITH_VALUE = {"LO", "UP", "FX", "LI", "UI"}
-_BOUNDS_IMPLIED = {"FR": (-inf, inf), "MI": (-inf, None), "PL": (None, inf), "BV": (0.0, 1.0)}
 _PULP_MAXIMISE = re.compile(r"\s*\*SENSE:Maximize")
 
 
@@ -42,29 +42,18 @@ def read_mps(text: str, limits: Limits) -> tuple[Problem, list[Notice]]:
     raise InvalidInputError(max(failures, key=lambda faults: faults[0].line or 0))
 
 
-def _number(field: str, line: int) -> float:
-    try:
-        value = float(field.replace("D", "e").replace("d", "e").replace("−", "-"))
-    except ValueError:
-        value = None
-    if value is None or isnan(value) or "_" in field:
-        raise file_error(f"{excerpt(field)} is not a number.", line)
-    return value
-
-
 class _Reader:
     def __init__(self, text: str, limits: Limits, fixed: bool) -> None:
         self._text, self._fixed = text, fixed
         self._records = Records(text, fixed)
         self._model = CrispModel(limits)
+        self._bounds = Bounds(self._model)
         self._maximise: bool | None = None
         self._objective_name: str | None = None
         self._kinds = ["N"]
         self._values: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
         self._first_sets: dict[str, str] = {}
         self._last_sets: dict[str, str] = {}
-        self._lower: dict[int, float] = {}
-        self._upper: dict[int, float] = {}
 
     def read(self) -> CrispModel:
         records = self._records
@@ -77,7 +66,7 @@ class _Reader:
         self._check_end()
         self._set_objective()
         self._set_row_limits()
-        self._set_bounds()
+        self._bounds.apply()
         self._warn_of_repeats()
         return self._model
 
@@ -191,7 +180,7 @@ class _Reader:
         for name, value in zip(fields[::2], fields[1::2], strict=True):
             if name not in self._model.rows:
                 raise file_error(f"The row {excerpt(name)} is not declared under ROWS.", line)
-            yield self._model.rows[name], _number(value, line)
+            yield self._model.rows[name], number_in(value, line)
 
     def _in_first_set(self, section: str, name: str, line: int) -> bool:
         """A file may hold several sets of right-hand sides, ranges or bounds. The first counts."""
@@ -226,44 +215,12 @@ class _Reader:
             kind = record[0].upper()
             if kind[0] == "*":
                 continue
-            set_name, name, value = self._bound_fields(kind, record, line)
+            set_name, name, value = self._bounds.fields(kind, record, line)
             if name not in model.columns:
                 raise file_error(f"The column {excerpt(name)} is not declared under COLUMNS.", line)
             if not self._in_first_set("BOUNDS", set_name, line):
                 continue
-            column = model.columns[name]
-            given = (None if kind[0] == "U" else value, None if kind[0] == "L" else value)
-            sides = _BOUNDS_IMPLIED.get(kind, given)
-            for known, bound in zip((self._lower, self._upper), sides, strict=True):
-                if bound is None:
-                    continue
-                if known.get(column, bound) not in (bound, -inf, inf):
-                    message = "a bound is given twice, and the later one counts, for {}."
-                    model.warn("bound_replaced", message, name, line)
-                known[column] = bound
-            model.integer[column] |= kind in ("LI", "UI", "BV")
-            model.binary[column] |= kind == "BV"
-            model.column_lines[column] = line
-
-    def _bound_fields(self, kind: str, record: list[str], line: int) -> tuple[str, str, float]:
-        """The set, the column and the value. Writers leave out the set, or add an idle value."""
-        if kind in ("SC", "SI"):
-            raise not_linear(f"a semi-continuous variable (bound type {kind})", line)
-        columns = self._model.columns
-        fields = record[1:]
-        for at in range(len(fields) - 1, 0, -1):
-            if fields[at][0] in "$*" and fields[at] not in columns:
-                del fields[at:]
-        if kind in _BOUNDS_WITH_VALUE and len(fields) in (2, 3):
-            return fields[0] if len(fields) == 3 else "", fields[-2], _number(fields[-1], line)
-        if kind in _BOUNDS_IMPLIED and 1 <= len(fields) <= 3:
-            unnamed = len(fields) == 1 or (fields[1] not in columns and fields[0] in columns)
-            return ("", fields[0], 0.0) if unnamed else (fields[0], fields[1], 0.0)
-        raise file_error(
-            "A line of BOUNDS must hold a type (LO, UP, FX, LI, UI, FR, MI, PL or BV), the name "
-            "of a set, a column and, for the first five types, a number.",
-            line,
-        )
+            self._bounds.add(kind, name, value, line)
 
     def _check_end(self) -> None:
         line, record = self._records.line, None
@@ -302,27 +259,6 @@ class _Reader:
             if abs(width) == inf:
                 far = -inf if below else inf
             model.row_lower[row], model.row_upper[row] = (far, rhs) if below else (rhs, far)
-
-    def _set_bounds(self) -> None:
-        model = self._model
-        for name, column in model.columns.items():
-            lower, upper = self._lower.get(column), self._upper.get(column)
-            if lower is None and upper is None:
-                if model.integer[column]:
-                    model.binary[column] = True
-                    message = (
-                        "integer variables with no bounds are binary, as is usual in MPS: {}. "
-                        "Give one a bound, such as PL, if it may pass 1."
-                    )
-                    model.warn("integers_read_as_binary", message, name, model.column_lines[column])
-                continue
-            if lower is None and upper is not None and upper < 0:
-                lower = -inf
-                message = "a negative upper bound removes the lower bound of 0, for {}."
-                model.warn("lower_bound_removed", message, name, model.column_lines[column])
-            model.lower[column] = 0.0 if lower is None else lower
-            model.upper[column] = inf if upper is None else upper
-            model.binary[column] &= model.lower[column] >= 0 and model.upper[column] <= 1
 
     def _warn_of_repeats(self) -> None:
         model = self._model

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from math import isnan
 
 from alphacut_schemas.assembly import check_size
-from alphacut_schemas.formats.faults import file_error, not_linear
+from alphacut_schemas.formats.faults import excerpt, file_error, not_linear
 from alphacut_schemas.formats.text import blocks, line_at
 from alphacut_schemas.limits import Limits
 
@@ -81,6 +82,16 @@ def _fixed_fields(line: str, number: int) -> list[str]:
     # Columns 73 to 80 are for sequence numbers.
     rest = [line[14:22].strip(), line[24:38].strip(), line[39:47].strip(), line[49:72].strip()]
     return [*filter(None, [kind]), name, *filter(None, rest)]
+
+
+def number_in(field: str, line: int) -> float:
+    try:
+        value = float(field.replace("D", "e").replace("d", "e").replace("−", "-"))
+    except ValueError:
+        value = None
+    if value is None or isnan(value) or "_" in field:
+        raise file_error(f"{excerpt(field)} is not a number.", line)
+    return value
 
 
 def refuse_unsupported_sections(text: str) -> None:

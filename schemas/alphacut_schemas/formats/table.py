@@ -102,7 +102,9 @@ class _Table:
 
     def _item(self, row: TableRow, values: dict[int, Any]) -> dict[str, Any]:
         variables, columns = self._layout.variables, self._layout.columns
-        coefficients = {variables[at]: one for at, one in values.items() if one and at in variables}
+        coefficients = {
+            variables[at]: one for at, one in values.items() if one != 0 and at in variables
+        }
         item = {"name": row.name, "sense": row.kind, "coefficients": coefficients}
         if row.kind in ("min", "max"):
             return item | {"constant": values.get(columns["rhs"], 0)}

@@ -5,7 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice, repeat
+from itertools import repeat
 from typing import Any
 
 from alphacut.errors import InvalidInputError
@@ -33,6 +33,7 @@ MAX_WORKBOOK_CELLS = 1_000_000
 
 _MOST_PARTS = 2000
 _MOST_SHEETS = 200
+_ROWS_SEARCHED = 10 * MAX_TITLE_ROWS
 # Cells and shared texts are streamed. Every other XML element becomes an object that is kept.
 _MOST_TAGS, _MOST_OTHER_TAGS = 10 * MAX_WORKBOOK_CELLS, 500_000
 _FORMULA = re.compile(rb"[<:]f[ >/]")
@@ -120,6 +121,8 @@ def _check_archive(archive: zipfile.ZipFile, limits: Limits) -> None:
             cells += xml.count(b"</c>") + xml.count(b"</x:c>")
         else:
             other_tags += xml.count(b"<")
+            if xml.count(b"<sheet ") + xml.count(b":sheet ") > _MOST_SHEETS:
+                raise TooLargeError(f"The workbook has more than {_MOST_SHEETS} sheets, the limit.")
         if cells > MAX_WORKBOOK_CELLS or tags > _MOST_TAGS or other_tags > _MOST_OTHER_TAGS:
             raise TooLargeError(
                 f"The workbook is past the limit of {MAX_WORKBOOK_CELLS:,} filled cells, or holds "
@@ -129,12 +132,16 @@ def _check_archive(archive: zipfile.ZipFile, limits: Limits) -> None:
 
 def _choose_sheet(sheets: list[Any]) -> tuple[Any, int, list[Notice]]:
     """The first sheet with a header, a visible one if there is one, and that header's row."""
-    if len(sheets) > _MOST_SHEETS:
-        raise TooLargeError(f"The workbook has more than {_MOST_SHEETS} sheets, the limit.")
-    chosen, header_row, others = None, 0, []
+    chosen, header_row, others, area = None, 0, [], 0
     for sheet in sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible"):
-        filled = (row for row in _rows(sheet, None) if any(row[1]))
-        top = list(islice(filled, 1 if chosen else MAX_TITLE_ROWS + 1))
+        top = []
+        for number, cells in _rows(sheet, None, last_row=_ROWS_SEARCHED):
+            area += len(cells)
+            _check_area(area)
+            if any(cells):
+                top.append((number, cells))
+            if top and (chosen or len(top) > MAX_TITLE_ROWS or is_header(cells)):
+                break
         header = next((number for number, cells in top if is_header(cells)), None)
         if header and not chosen:
             chosen, header_row = sheet, header
@@ -146,7 +153,14 @@ def _choose_sheet(sheets: list[Any]) -> tuple[Any, int, list[Notice]]:
     return chosen, header_row, [Notice("sheets_skipped", message)] if others else []
 
 
-def _rows(sheet: Any, formulas: Any) -> Iterator[Row]:
+def _check_area(cells: int, rows: int = 0) -> None:
+    if cells > MAX_CELLS or rows > SHEET_ROWS:
+        raise TooLargeError(
+            f"The workbook spans more than {MAX_CELLS:,} cells or {SHEET_ROWS:,} rows, the limit."
+        )
+
+
+def _rows(sheet: Any, formulas: Any, last_row: int | None = None) -> Iterator[Row]:
     """`formulas` is the same sheet as it was typed, if it has any."""
     with _refusing_damage():
         # The size that a sheet declares is often wrong, and would cut off cells.
@@ -155,11 +169,10 @@ def _rows(sheet: Any, formulas: Any) -> Iterator[Row]:
         typed_rows = formulas.iter_rows(values_only=True) if formulas else repeat(())
         area = 0
         for number, (cells, typed) in enumerate(
-            zip(sheet.iter_rows(), typed_rows, strict=False), 1
+            zip(sheet.iter_rows(max_row=last_row), typed_rows, strict=False), 1
         ):
             area += len(cells)
-            if number > SHEET_ROWS or area > MAX_CELLS:
-                raise TooLargeError(f"The sheet spans more than {MAX_CELLS:,} cells, the limit.")
+            _check_area(area, number)
             row = ["" if cell.value is None else _value(cell) for cell in cells]
             for column, entry in enumerate(typed):
                 # A formula whose saved value is empty text has the type "str".
