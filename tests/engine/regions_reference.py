@@ -10,7 +10,8 @@ GAMMA = -2 * np.log(3)
 
 
 def four(number):
-    return np.array(number if isinstance(number, list) else [number] * 4, dtype=float)
+    given = np.atleast_1d(number).astype(float)
+    return given[{1: [0, 0, 0, 0], 2: [0, 0, 1, 1], 3: [0, 1, 1, 2], 4: [0, 1, 2, 3]}[len(given)]]
 
 
 def random_problem(seed):
@@ -161,7 +162,7 @@ class Paper:
             assert got["value"] == pytest.approx(want.mean(), abs=1e-6)
 
     def check_best(self, plan, rows, options):
-        """No region has more utility, beats the plan on every objective, or is as good and wider."""
+        """No region has more utility, dominates the plan, or is as good and wider."""
         objectives, size = self.problem["objectives"], self.x.shape[1]
         units = np.eye(size + len(objectives))[size:]
         tangents, held, gains, total = [], [], [], 0.0

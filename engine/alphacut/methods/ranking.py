@@ -6,7 +6,7 @@ Accepts any problem. Options: `functions`, `operator`, `frontier`, `max_plans`, 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -53,14 +53,17 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     program = crisp_rows(problem, objective, options.constraints_by, options.alpha)
     criteria = Criteria(problem, objective, options.functions)
     context.progress(0, 3)
-    answer = _frontier if options.frontier else _one_plan
-    found = answer(
-        problem, problem.objectives.names[objective], program, criteria, options, context
+    name = problem.objectives.names[objective]
+    result = (_frontier if options.frontier else _one_plan)(
+        problem, name, program, criteria, options, context
     )
-    if isinstance(found, Status):
-        found = _no_plan(problem, problem.objectives.names[objective], program, found, context)
+    functions = [
+        {"name": function.name, "sense": "max" if maximise else "min"}
+        | {parameter: getattr(function, parameter) for parameter in function.kind.parameters}
+        for function, maximise in zip(options.functions, criteria.maximise, strict=True)
+    ]
     context.progress(3, 3)
-    return found
+    return replace(result, details={"functions": functions, **result.details})
 
 
 def _plan(
@@ -77,11 +80,15 @@ def _one_plan(
     criteria: Criteria,
     options: Options,
     context: Context,
-) -> Result | Status:
+) -> Result:
     weighted = options.operator == "weighted_sum"
     choice = (by_weighted_sum if weighted else by_max_min)(program, criteria, context)
     if not choice.status.has_plan:
-        return choice.status
+        result = _no_plan(problem, name, program, choice.status, context)
+        if choice.unbounded is None:
+            return result
+        message = messages.no_range(name, options.functions[choice.unbounded])
+        return replace(result, message=message, suggested={"operator": "weighted_sum"})
     if choice.efficient is False:
         context.warn("improves_without_limit", messages.NO_EFFICIENT_PLAN)
     plan = _plan(problem, criteria, choice.status, choice.values, choice.efficient)
@@ -98,11 +105,11 @@ def _frontier(
     criteria: Criteria,
     options: Options,
     context: Context,
-) -> Result | Status:
+) -> Result:
     table = gains_table(program, criteria, context) if options.operator == "max_min" else None
     frontier = efficient_frontier(program, criteria, options.max_plans, context)
     if not frontier.corners:
-        return frontier.status
+        return _no_plan(problem, name, program, frontier.status, context)
     values = np.array([corner.values for corner in frontier.corners])
     if table is None:
         scores = values @ criteria.gains.T @ criteria.weights

@@ -22,12 +22,16 @@ _SAME = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """`efficient` and `complete` are None where time or precision ran out before the proof."""
+    """`efficient` and `complete` are None where time or precision ran out before the proof.
+
+    `unbounded` is the function that has no best value, where that is why there is no plan.
+    """
 
     status: Status
     values: Floats
     efficient: bool | None = None
     complete: bool | None = None
+    unbounded: int | None = None
 
 
 def _with_gain_rows(program: Program, gains: Floats, spans: Floats) -> Program:
@@ -94,7 +98,7 @@ def lowest_satisfaction(gains: Floats, plans: Floats, among: Floats) -> Floats:
 def by_max_min(program: Program, criteria: Criteria, context: Context) -> Choice:
     gains, table = criteria.gains, gains_table(program, criteria, context)
     if not table.status.has_plan:
-        return Choice(table.status, np.empty(0))
+        return Choice(table.status, np.empty(0), unbounded=table.unbounded)
     fallback = table.plans[lowest_satisfaction(gains, table.plans, table.plans).argmax()]
     worst, spans = ranges(gains, table.plans)
     if table.status is not Status.OPTIMAL:

@@ -20,9 +20,9 @@ from alphacut.ranking.criteria import Criteria, weighted_cost
 from alphacut.ranking.weight_space import Vertex, WeightSpace
 from alphacut.result import Status
 
-# Shares of the size of a gain's terms: the least advance that counts as one, the least lead that
-# makes a point a corner, and the distance within which two points are one, rounded twice.
-_ADVANCE, _LEAD, _SAME = 1e-9, 1e-11, 5e-8
+# Shares of the size of a gain's terms: the least advance that counts as one, and the least lead
+# that makes a point a corner.
+_ADVANCE, _LEAD = 1e-9, 1e-11
 # A vertex's weights tie whole faces. Tilting them by these shares, in turn, singles out a corner.
 _TILTS = (1e-4, 1e-6, 1e-8)
 
@@ -42,6 +42,7 @@ class Corner:
     values: Floats
     proven: bool
     cut: int
+    basis: object
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,12 +64,14 @@ class _Search:
         self._program = replace(program, maximise=True, offset=0.0)
         self._criteria, self._context = criteria, context
         self._gains, self._sizes = criteria.essential, np.abs(criteria.essential)
+        self._same = max(_ADVANCE, 2 * context.precision)
         self._random = np.random.default_rng(0)
         self._found: list[Corner] = []
         self._points = self._terms = np.empty((0, len(self._gains)))
         self._waiting: deque[Vertex] = deque()
         self._directions: Program | None = None
         self._stop: Stop | None = None
+        self._space: WeightSpace
 
     def run(self, max_plans: int) -> Frontier:
         # The best corner under the user's weights comes first, so that no limit can leave it out.
@@ -81,9 +84,9 @@ class _Search:
             return Frontier(first.status)
         slack = _LEAD * np.abs(cost) @ np.abs(first.values)
         corner = self._corner(cost, first.objective - slack) if is_best else None
-        values = first.values if corner is None else corner
-        self._space = WeightSpace(self._gains @ values, self._watch)
-        self._remember(values, corner is not None, len(self._gains), self._space.vertices[1:])
+        first = corner or first
+        self._space = WeightSpace(self._gains @ first.values, self._watch)
+        self._remember(first, corner is not None, len(self._gains), self._space.vertices[1:])
         try:
             self._explore(max_plans)
         except _OutOfTimeError:
@@ -97,7 +100,7 @@ class _Search:
         return Frontier(status, tuple(corners), self._stop, self._directions is not None)
 
     def _explore(self, max_plans: int) -> None:
-        """Breadth first, so that a frontier that is cut short is still spread over its whole range."""
+        """Breadth first, so that a frontier that is cut short still spans its whole range."""
         settled: set[bytes] = set()
         done, enough = 0, max_plans
         while self._waiting:
@@ -132,8 +135,8 @@ class _Search:
             return True
         return bool((self._space.weights.max(axis=0, initial=0.0) > _ADVANCE).all())
 
-    def _solve(self, program: Program, cost: Floats) -> Solution:
-        solution = self._context.solve(replace(program, cost=cost))
+    def _solve(self, program: Program, cost: Floats, basis: object = None) -> Solution:
+        solution = self._context.solve(replace(program, cost=cost), basis=basis)
         if solution.status in (Status.FEASIBLE, Status.TIME_LIMIT):
             raise _OutOfTimeError
         return solution
@@ -141,7 +144,8 @@ class _Search:
     def _probe(self, weights: Floats) -> None:
         """Cut the weight space if these weights can do better than the known corners."""
         cost = weighted_cost(weights, self._gains)
-        best = self._solve(self._program, cost)
+        known = self._found[int((self._points @ weights).argmax())]
+        best = self._solve(self._program, cost, known.basis)
         if best.status is Status.UNBOUNDED and self._add_direction(weights, cost):
             return
         # On the rim of the bounded weights, rounding decides. Just inside it, it does not.
@@ -152,20 +156,19 @@ class _Search:
         if best.status is not Status.OPTIMAL:
             self._stop = Stop.PRECISION
         elif self._is_advance(weights, best.values):
-            known = cost @ self._found[int((self._points @ weights).argmax())].values
-            corner = self._corner(cost, (known + cost @ best.values) / 2)
-            proven = corner is not None and self._is_advance(weights, corner)
-            values = corner if corner is not None and proven else best.values
-            cut = self._space.cuts
-            self._remember(values, proven, cut, self._space.add_point(self._gains @ values))
+            corner = self._corner(cost, cost @ (known.values + best.values) / 2)
+            if corner and self._is_advance(weights, corner.values):
+                best = corner
+            cut, point = self._space.cuts, self._gains @ best.values
+            self._remember(best, best is corner, cut, self._space.add_point(point))
 
     def _is_advance(self, weights: Floats, values: Floats) -> bool:
         point, terms = self._gains @ values, np.maximum(self._terms, self._sizes @ np.abs(values))
         if ((point - self._points) @ weights <= _ADVANCE * (terms @ weights) + 1e-12).any():
             return False
-        return not (np.abs(point - self._points) <= _SAME * terms).all(axis=1).any()
+        return not (np.abs(point - self._points) <= self._same * terms).all(axis=1).any()
 
-    def _corner(self, cost: Floats, least: float) -> Floats | None:
+    def _corner(self, cost: Floats, least: float) -> Solution | None:
         """An efficient corner whose cost is at least `least`, if a small tilt finds one."""
         if self._directions is None:
             towards = self._random.uniform(1, 2, len(self._gains))
@@ -177,11 +180,12 @@ class _Search:
             if tilted.status is not Status.OPTIMAL:
                 break
             if cost @ tilted.values >= least:
-                return tilted.values
+                return tilted
         return None
 
-    def _remember(self, values: Floats, proven: bool, cut: int, made: list[Vertex]) -> None:
-        self._found.append(Corner(values, proven, cut))
+    def _remember(self, found: Solution, proven: bool, cut: int, made: list[Vertex]) -> None:
+        values = found.values
+        self._found.append(Corner(values, proven, cut, found.basis))
         self._points = np.vstack([self._points, self._gains @ values])
         self._terms = np.vstack([self._terms, self._sizes @ np.abs(values)])
         self._waiting.extend(made)
@@ -192,7 +196,7 @@ class _Search:
         if steepest.status is not Status.OPTIMAL:
             return False
         direction, terms = self._gains @ steepest.values, self._sizes @ np.abs(steepest.values)
-        if weights @ direction <= _SAME * (weights @ terms):
+        if weights @ direction <= self._same * (weights @ terms):
             return False
         # A direction and its opposite must not, by rounding, leave no weights between them.
         direction = np.where(np.abs(direction) > _ADVANCE * terms, direction - 1e-13 * terms, 0.0)

@@ -12,7 +12,7 @@ from alphacut.fuzzy import FuzzyArray
 
 @dataclass(frozen=True)
 class Function:
-    """Without a `sense`, a measure of vagueness is minimised and any other follows the objective."""
+    """Without a `sense`, vagueness is minimised and any other function follows the objective."""
 
     name: str = "expected"
     weight: float = 1.0

@@ -37,6 +37,13 @@ def cut_short(stop: Stop, count: int) -> str:
     return f"{cause}, so the frontier is cut short at {count:,} of its plans. {advice}"
 
 
+def no_range(objective: str, function: Function) -> str:
+    return (
+        f"The {function.label} of '{objective}' can improve without end, so max_min has no range "
+        "to measure it in. Add the missing bound or row, or use the operator weighted_sum."
+    )
+
+
 def _ranks(functions: Sequence[Function], plan: Plan) -> str:
     pairs = zip(functions, plan.fields["ranks"], strict=True)
     return listed([f"{function.label} {figure(rank)}" for function, rank in pairs], _ALL)

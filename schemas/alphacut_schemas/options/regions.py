@@ -40,8 +40,9 @@ class OptionsSchema(StrictSchema):
         validate=validate.Length(1, MAX_SPREADS, error="Must have from {min} to {max} spreads."),
         metadata={
             "title": "Spreads",
-            "description": "One region for each spread. At 0.1, every share must be free to fall "
-            "by a tenth of its advised value. A spread may also be given for each variable.",
+            "description": "One region for each spread. At 10% (0.1), every share must be free to "
+            "fall by a tenth of its advised value. A spread may also be given for each variable.",
+            "x-percent": True,
         },
     )
     coherent = Flag(
