@@ -70,6 +70,8 @@ def _goals_out_of_reach(
         suggested = {"tolerance_rule": "stretch"}
         advice = "Ask for less in 'goals', or use the tolerance rule 'stretch'."
     found = diagnose(problem, goals.applied(problem, rows).base, rows.owner, context)
+    # These rows and bounds clash only together with the goals.
+    found["conflict"]["goals"] = list(goals.by_name)
     return replace(
         result,
         message=f"{cause} {advice}",

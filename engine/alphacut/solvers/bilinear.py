@@ -4,6 +4,7 @@ Row i is `a·x + λ·t <= c` with `t = d·x + p`. Naming t gives one product for
 multiplying out would give one for each coefficient. The caller must check the plan.
 """
 
+import tempfile
 import time
 from dataclasses import dataclass
 from itertools import pairwise
@@ -21,6 +22,7 @@ from alphacut.solvers.verify import tidy
 
 _SETTINGS: dict[str, Any] = {
     "misc/catchctrlc": False,
+    "display/verblevel": 0,
     "limits/memory": 2048,
     # The start is already a local optimum, and the local solver can overrun the time limit.
     "nlp/disable": True,
@@ -54,7 +56,7 @@ def maximise_mean_level(
     """Search from a plan and its levels, until the bound is within `gap` or time is up."""
     end = time.monotonic() + seconds
     units, factors = _scales(model, values)
-    search = _Search(model, units, values / units, levels)
+    search = _Search(model, units, _on_bounds(model.program, values, units) / units, levels)
     try:
         if not search.add_rows(factors, end):
             return LevelAnswer(1.0, levels)
@@ -62,20 +64,37 @@ def maximise_mean_level(
         limits = {"limits/absgap": gap * len(levels), "limits/time": _until(end)}
         scip.setParams(_SETTINGS | limits)
         scip.addSol(search.start)
-        try:
-            scip.optimizeNogil()
-        except Exception:  # PySCIPOpt has no narrower class for numerical trouble.
-            return LevelAnswer(1.0, levels)
-        sound = scip.getStatus() in _ENDS_WITH_A_BOUND
-        bound = min(scip.getDualbound() / len(levels), 1.0) if sound else 1.0
+        bound = min(scip.getDualbound() / len(levels), 1.0) if _run(scip) else 1.0
         if not scip.getNSols():
             return LevelAnswer(bound, levels)
         best = scip.getBestSol()
         found = np.array([best[variable] for variable in search.columns]) * units
         reached = np.array([best[variable] for variable in search.levels])
-        return LevelAnswer(bound, reached.clip(0, 1), tidy(model.program, found))
+        return LevelAnswer(bound, reached.clip(0, 1), _on_bounds(model.program, found, units))
     finally:
         search.scip.freeProb()
+
+
+def _run(scip: Any) -> bool:
+    """Search, and say whether the bound can be trusted."""
+    # In numerical trouble SCIP may drop a branch without proof. Only its log tells.
+    with tempfile.NamedTemporaryFile("r") as log:
+        scip.setLogfile(log.name)
+        try:
+            scip.optimizeNogil()
+        except Exception:  # PySCIPOpt has no narrower class for a failed search.
+            return False
+        finally:
+            scip.setLogfile(None)
+        unproven = any("might not be optimal" in line for line in log)
+    return scip.getStatus() in _ENDS_WITH_A_BOUND and not unproven
+
+
+def _on_bounds(program: Program, values: Floats, units: Floats) -> Floats:
+    """Move values that are next to a bound onto it. A trace of a variable gives its row a span."""
+    for limits in (program.lower, program.upper):
+        values = np.where(np.abs(values - limits) <= 1e-7 * units, limits, values)
+    return tidy(program, values)
 
 
 def _until(end: float) -> float:
@@ -94,8 +113,8 @@ def _scales(model: LevelModel, values: Floats) -> tuple[Floats, Floats]:
     largest = largest_by_row((abs(program.matrix) + model.spread) @ diags_array(units))
     largest = np.where(largest > 0, largest, 1.0)
     spans = model.spread @ values + model.room
-    wanted = np.divide(1.0, spans, out=np.ones_like(spans), where=spans > 1e-9 * largest)
-    return units, np.clip(wanted * largest, 1.0, 1e4) / largest
+    wanted = np.divide(1.0, spans, out=np.zeros_like(spans), where=spans > 1e-6 * largest)
+    return units, np.clip(wanted * largest, 1.0, 1e3) / largest
 
 
 def _finite(limit: float) -> float | None:
