@@ -161,6 +161,22 @@ class Paper:
             assert got["fuzzy"] == pytest.approx(want, abs=1e-6)
             assert got["value"] == pytest.approx(want.mean(), abs=1e-6)
 
+    def check_default_goals(self, plan, rows):
+        """They are the ends of the pay-off table, whose ties are broken in listed order."""
+        objectives = self.problem["objectives"]
+        signs = np.array([1 if objective["sense"] == "max" else -1 for objective in objectives])
+        gains, table = signs[:, None] * [self.form(objective) for objective in objectives], []
+        for first in gains:
+            held = []
+            for gain in (first, *gains):
+                point = self.maximum(gain, rows + held)
+                held.append((-gain, 1e-9 - gain @ point))
+            table.append(gains @ point)
+        for objective, sign, column in zip(objectives, signs, np.transpose(table), strict=True):
+            ends = sign * np.array([column.max(), column.min()]) + objective["constant"]
+            goal = plan["goals"][objective["name"]]
+            assert [goal["best"], goal["worst"]] == pytest.approx(ends, abs=1e-3)
+
     def check_best(self, plan, rows, options):
         """No region has more utility, dominates the plan, or is as good and wider."""
         objectives, size = self.problem["objectives"], self.x.shape[1]

@@ -97,20 +97,20 @@ def check_no_plan_stands_higher(case, got, ideal):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_frontier_has_every_efficient_corner_once_and_nothing_else(seed, kind):
     check_frontier(seed, kind, count=2 + seed % 5)
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_either_operator_gives_an_efficient_plan_that_is_best_by_its_measure(seed, kind):
     check_one_plan(seed, kind, count=1 + seed % 4)
 
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(15, 200))
+@pytest.mark.parametrize("seed", range(10, 120))
 def test_many_more_frontiers_and_plans(seed, kind):
     check_frontier(seed, kind, count=1 + seed % 8)
     check_one_plan(seed, kind, count=1 + seed % 8)

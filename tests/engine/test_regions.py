@@ -85,6 +85,16 @@ def test_the_farm_example_has_a_safe_region_for_every_spread():
         Paper(request["problem"], two_sided=True).check_safe(plan)
 
 
+def test_evaluate_takes_a_plan_as_its_region(paper):
+    first, second, _ = solve(paper, "regions")["plans"]
+    region = {kind: second[kind] for kind in ("values", "lower", "upper")}
+    for plan, membership in ((second, 1), (first, 0)):
+        options = {"values": plan["values"], "region": region, "samples": 100}
+        (judged,) = solve(paper, "evaluate", options)["plans"]
+        assert judged["membership"] == pytest.approx(membership, abs=1e-9)
+        assert judged["all_hold_rate"] == 1
+
+
 def test_a_second_round_takes_new_goals_and_each_prompt_shows_where_the_plan_stands(paper):
     first = run_round(paper, "regions", {"spreads": [0]})
     message = first.prompt["message"]

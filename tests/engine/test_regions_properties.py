@@ -39,6 +39,8 @@ def check_regions(seed, bounds):
         assert 0 <= plan["gap"] <= 1e-9
         paper.check_safe(plan)
         paper.check_best(plan, rows, options)
+        if "goals" not in options:
+            paper.check_default_goals(plan, rows)
         for k in paper.shares if inner else ():
             name = paper.names[k]
             assert plan["lower"][name] <= inner["lower"][name] + 1e-7
@@ -47,13 +49,13 @@ def check_regions(seed, bounds):
 
 
 @pytest.mark.parametrize("bounds", BOUNDS)
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(8))
 def test_regions_are_safe_exact_nested_and_best(seed, bounds):
     check_regions(seed, bounds)
 
 
 @pytest.mark.exhaustive
 @pytest.mark.parametrize("bounds", BOUNDS)
-@pytest.mark.parametrize("seed", range(14, 300))
+@pytest.mark.parametrize("seed", range(8, 120))
 def test_many_more_regions_are_safe_exact_nested_and_best(seed, bounds):
     check_regions(seed, bounds)

@@ -52,7 +52,6 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     _warn_of_the_options(problem, objective, options, context)
     program = crisp_rows(problem, objective, options.constraints_by, options.alpha)
     criteria = Criteria(problem, objective, options.functions)
-    context.progress(0, 3)
     name = problem.objectives.names[objective]
     result = (_frontier if options.frontier else _one_plan)(
         problem, name, program, criteria, options, context
@@ -62,7 +61,6 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
         | {parameter: getattr(function, parameter) for parameter in function.kind.parameters}
         for function, maximise in zip(options.functions, criteria.maximise, strict=True)
     ]
-    context.progress(3, 3)
     return replace(result, details={"functions": functions, **result.details})
 
 
@@ -82,7 +80,9 @@ def _one_plan(
     context: Context,
 ) -> Result:
     weighted = options.operator == "weighted_sum"
+    context.progress(0, 3)
     choice = (by_weighted_sum if weighted else by_max_min)(program, criteria, context)
+    context.progress(3, 3)
     if not choice.status.has_plan:
         result = _no_plan(problem, name, program, choice.status, context)
         if choice.unbounded is None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import block_array, csr_array
+from scipy.sparse import csr_array, hstack, vstack
 
 from alphacut.arrays import Floats
 from alphacut.context import Context
@@ -37,11 +37,11 @@ class Choice:
 def _with_gain_rows(program: Program, gains: Floats, spans: Floats) -> Program:
     """Adds a level λ, fixed at 0, and for each gain a free row, `gain - span λ`."""
     free = np.full(len(gains), np.inf)
-    blocks = [[program.matrix, None], [csr_array(gains), csr_array(-spans[:, None])]]
+    widened = hstack([program.matrix, csr_array((len(program.row_lower), 1))], format="csr")
     return Program(
         cost=np.zeros(len(program.lower) + 1),
         maximise=True,
-        matrix=block_array(blocks, format="csr"),
+        matrix=vstack([widened, csr_array(np.column_stack([gains, -spans]))], format="csr"),
         row_lower=np.append(program.row_lower, -free),
         row_upper=np.append(program.row_upper, free),
         lower=np.append(program.lower, 0.0),

@@ -66,7 +66,8 @@ class Criteria:
         if not sizes.any():
             return self.gains[:1]
         # The triangular factor has the gains' geometry in as few numbers as there are gains.
-        compact = np.linalg.qr((self.gains[:, sizes > 0] / sizes[sizes > 0]).T, mode="r")
+        by_variable: Floats = (self.gains[:, sizes > 0] / sizes[sizes > 0]).T
+        compact = np.asarray(np.linalg.qr(by_variable, mode="r"))
         kept = [at for at in range(len(self.gains)) if self.gains[at].any()]
         for at in reversed(kept.copy()):
             others = [other for other in kept if other != at]

@@ -72,6 +72,7 @@ class _Search:
         self._directions: Program | None = None
         self._stop: Stop | None = None
         self._space: WeightSpace
+        self.probes = 0
 
     def run(self, max_plans: int) -> Frontier:
         # The best corner under the user's weights comes first, so that no limit can leave it out.
@@ -82,7 +83,7 @@ class _Search:
             first = self._context.solve(replace(self._program, cost=np.zeros_like(cost)))
         if not first.status.has_plan:
             return Frontier(first.status)
-        slack = _LEAD * np.abs(cost) @ np.abs(first.values)
+        slack = _LEAD * float(np.abs(cost) @ np.abs(first.values))
         corner = self._corner(cost, first.objective - slack) if is_best else None
         first = corner or first
         self._space = WeightSpace(self._gains @ first.values, self._watch)
@@ -102,15 +103,15 @@ class _Search:
     def _explore(self, max_plans: int) -> None:
         """Breadth first, so that a frontier that is cut short still spans its whole range."""
         settled: set[bytes] = set()
-        done, enough = 0, max_plans
+        enough = max_plans
         while self._waiting:
             vertex = self._waiting.popleft()
             weights = np.array(vertex.rounded[:-1])
             key = weights.round(13).tobytes()
             if vertex.is_cut_off or key in settled:
                 continue
-            self._context.progress(done, done + 1 + len(self._waiting))
-            done += 1
+            self._context.progress(self.probes, self.probes + 1 + len(self._waiting))
+            self.probes += 1
             try:
                 self._probe(weights)
             except SolverError:
@@ -156,7 +157,7 @@ class _Search:
         if best.status is not Status.OPTIMAL:
             self._stop = Stop.PRECISION
         elif self._is_advance(weights, best.values):
-            corner = self._corner(cost, cost @ (known.values + best.values) / 2)
+            corner = self._corner(cost, float(cost @ (known.values + best.values)) / 2)
             if corner and self._is_advance(weights, corner.values):
                 best = corner
             cut, point = self._space.cuts, self._gains @ best.values
@@ -232,4 +233,8 @@ def _recession_program(program: Program) -> Program:
 def efficient_frontier(
     program: Program, criteria: Criteria, max_plans: int, context: Context
 ) -> Frontier:
-    return _Search(program, criteria, context).run(max_plans)
+    search = _Search(program, criteria, context)
+    context.progress(0, 1)
+    frontier = search.run(max_plans)
+    context.progress(max(search.probes, 1), max(search.probes, 1))
+    return frontier

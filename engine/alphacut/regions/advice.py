@@ -16,8 +16,6 @@ from alphacut.result import ObjectiveValue, Plan, Status
 MOST_GAP = 1e-9
 # A pay-off range this small, against the objective's terms, may be a solver's rounding.
 _RANGE_NOISE = 1e-7
-# The inner region lies on the boundary, so its rounding alone can leave no room around it.
-_NESTING_GIVE = (0.0, 1e-7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +50,8 @@ def advise(
     model: RegionModel, inner: Region | None, wishes: Preferences, context: Context
 ) -> Advice:
     """The model's best region that contains `inner`."""
-    for give in _NESTING_GIVE[: 1 if inner is None else None]:
+    # The inner region lies on the boundary, so its rounding alone can leave no room around it.
+    for give in (0.0,) if inner is None else (0.0, 10 * context.precision):
         advice = _advise(model, model.program(inner, give), wishes, context)
         if advice.plan.status is not Status.INFEASIBLE:
             break

@@ -109,7 +109,7 @@ class RegionModel:
         count, folded = len(self.problem.variables), self._is_folded
         places = (self.total.shares[folded], self.ends[folded])
         from_ends = csr_array((1 / (1 - self.spreads[folded]), places), shape=(count, self.width))
-        return self._picking(np.arange(count, dtype=np.int32)) + from_ends
+        return csr_array(self._picking(np.arange(count, dtype=np.int32)) + from_ends)
 
     def _highest(self, matrix: csr_array) -> csr_array:
         """Each row's highest value in the region."""
@@ -157,14 +157,12 @@ class RegionModel:
         lower[self.ends], upper[self.ends] = variables.lower[shares], variables.upper[shares]
         lower[shares[self._is_folded]], upper[shares[self._is_folded]] = 0.0, np.inf
         lower[self.scores] = -np.inf
-        row_lower, row_upper = (
-            np.concatenate([np.broadcast_to(block[side], block[0].shape[0]) for block in blocks])
-            for side in (1, 2)
-        )
+        row_lower = np.concatenate([np.full(rows.shape[0], low) for rows, low, _ in blocks])
+        row_upper = np.concatenate([np.full(rows.shape[0], high) for rows, _, high in blocks])
         return Program(
             cost=np.zeros(self.width),
             maximise=True,
-            matrix=vstack([block[0] for block in blocks], format="csr"),
+            matrix=vstack([rows for rows, _, _ in blocks], format="csr"),
             row_lower=row_lower / self.unit,
             row_upper=row_upper / self.unit,
             lower=lower / self.unit,

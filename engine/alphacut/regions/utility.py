@@ -25,7 +25,7 @@ class Utility:
 
     @property
     def held(self) -> Bools:
-        return self.span == 0
+        return self.span <= 0
 
     @property
     def best(self) -> Floats:

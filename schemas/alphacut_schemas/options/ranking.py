@@ -99,7 +99,11 @@ class _RowFunction(fields.Raw):
     def __init__(self, **about: Any) -> None:
         self._schema = _FunctionSchema(exclude=("weight", "sense"))
         name, unit = {"type": "string", "enum": _FOR_ROWS}, {"minimum": 0, "maximum": 1}
-        ranges = {"level": unit, "optimism": unit, "t": {"exclusiveMinimum": 0, "maximum": 1e6}}
+        ranges: dict[str, Mapping[str, float]] = {
+            "level": unit,
+            "optimism": unit,
+            "t": {"exclusiveMinimum": 0, "maximum": 1e6},
+        }
         parameters = {
             key: {"type": "number", "default": getattr(Function, key), **limits}
             | dict(self._schema.fields[key].metadata)
