@@ -146,6 +146,8 @@ class Dialogue:
         self._revise(read_options(text, self._method.options))
 
     def _take(self, text: str) -> None:
+        if text:
+            raise ValueError("The word take stands alone. To choose a plan, type accept.")
         self._revise(None)
 
     def _revise(self, patch: dict[str, Any] | None) -> None:

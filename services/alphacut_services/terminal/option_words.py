@@ -12,6 +12,7 @@ from typing import Any
 Schema = Mapping[str, Any]
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?\s*%?")
+_OUTSIDE_QUOTES = '(?=(?:[^"]*"[^"]*")*[^"]*$)'
 _FLAGS = {"yes": True, "true": True, "on": True, "no": False, "false": False, "off": False}
 
 
@@ -93,7 +94,7 @@ def example(name: str, schema: Schema) -> str:
 
 def _assignments(text: str, schema: Schema) -> Iterator[tuple[str, str]]:
     """Names and values may hold spaces, so a value ends where the next option's name begins."""
-    path, *rest = re.split(r'=(?=(?:[^"]*"[^"]*")*[^"]*$)', text)
+    path, *rest = re.split(f"={_OUTSIDE_QUOTES}", text)
     if not rest or not path.strip():
         raise ValueError(f"Write name=value, as in step=0.05, and not '{text.strip()}'.")
     known = "|".join(map(re.escape, schema.get("properties", ()))) or "$^"
@@ -109,7 +110,7 @@ def _assignments(text: str, schema: Schema) -> Iterator[tuple[str, str]]:
 
 def _resolve(path: str, schema: Schema) -> tuple[list[str], Schema]:
     """The keys that a dotted path stands for, and their schema. A user's name may hold dots."""
-    parts = [part.strip('"') for part in re.findall(r'"[^"]*"|[^."]+', path)] or [path]
+    parts = [part.strip('"') for part in re.split(rf"\.{_OUTSIDE_QUOTES}", path)]
     keys = []
     while parts:
         schema = _choice(schema, "object") or {}

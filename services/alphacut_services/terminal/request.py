@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from alphacut_client import Method, Problem
+from alphacut_schemas.merge_patch import merge_patch
 from alphacut_services.terminal.option_words import read_json, read_options
 from alphacut_services.terminal.rule_words import describe, read_rules
 
@@ -41,9 +42,6 @@ class Request:
     def options(self, method: Method) -> Any:
         options = self.fields.get("options", {})
         for text in self.option_texts:
-            # Imported late: it brings in the whole engine, which only the service needs.
-            from alphacut_schemas.jobs import merge_patch
-
             try:
                 options = merge_patch(options, read_options(text, method.options))
             except ValueError as error:
@@ -72,7 +70,7 @@ def read_request(
 def default_method(problem: Problem) -> str:
     if problem.size["objectives"] > 1:
         return "max_min"
-    is_crisp = problem.size["fuzzy_numbers"] == 0 and problem.size.get("tolerances") == 0
+    is_crisp = problem.size["fuzzy_numbers"] == 0 and problem.size["tolerances"] == 0
     return "crisp" if is_crisp else "alpha_sweep"
 
 

@@ -94,7 +94,9 @@ class ResultView:
                 for part, inner in value.items():
                     self.screen.say(f"{_words(name)}, {part}: {cell(inner)}")
             else:
-                tables[frozenset(value)][name] = value
+                # An objective may share its name with a variable, and is still no variable.
+                apart = name == "objectives" and value.keys() == fields.get("values", {}).keys()
+                tables[frozenset(() if apart else value)][name] = value
         for maps in tables.values():
             self._table(maps)
 

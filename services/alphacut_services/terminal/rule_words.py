@@ -74,6 +74,8 @@ def _names(words: list[str], phrase: str) -> Iterator[tuple[str, str]]:
     """Each name, after the `of` or `in` that governs it."""
     groups: list[tuple[str, list[str]]] = []
     for word in words:
+        if re.match(r"(±|\+/?-|[-−+][\d.]+%?$)", word):
+            raise ValueError(f"'{phrase}' has two spreads. Put a comma between rules. {_EXAMPLE}")
         if word.lower() in ("of", "in"):
             groups.append((word.lower(), []))
         elif not groups:

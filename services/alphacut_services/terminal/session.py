@@ -106,7 +106,8 @@ class Session:
             dialogue.run()
             job, result = dialogue.job, dialogue.result
         else:
-            result = client.result(job, values="all" if self._output.as_json else "recommended")
+            needs_all = self._output.as_json or job.decision
+            result = client.result(job, values="all" if needs_all else "recommended")
             if not self._output.as_json:
                 self._view.show(result)
         if job.status == "awaiting_feedback":
@@ -144,7 +145,8 @@ class Session:
         try:
             if not isinstance(name, str) or name not in methods:
                 raise RequestError(f"Choose a --method: {', '.join(methods)}.")
-            fields = dict(request.fields, method=name, options=request.options(methods[name]))
+            fields = dict(request.fields)
+            fields.update(method=name, options=request.options(methods[name]))
             with _interrupt_held_back():
                 self._job = client.submit(problem, **fields)
         except (InvalidInputError, RequestError):
