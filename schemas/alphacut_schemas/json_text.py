@@ -16,15 +16,16 @@ import numpy as np
 import orjson
 
 from alphacut.errors import Fault, InvalidInputError, Path
-from alphacut_schemas.assembly import DEFAULT_LIMITS
+from alphacut_schemas.assembly import DEFAULT_LIMITS, check_size
 from alphacut_schemas.fields import MAX_FAULTS
 from alphacut_schemas.limits import MAX_NESTING, Limits, TooLargeError, UnreadableError
 
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{},"'))
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{},:"'))
 _BRACES_AS_BRACKETS = bytes.maketrans(b"{}", b"[]")
 _CHUNK = 2**20
 # Room for options and metadata, beside a problem that is at every limit.
-_SPARE_VALUES = 500_000
+_SPARE_VALUES, _SPARE_KEYS = 500_000, 5000
+_FIELDS = ("name", "lower", "upper", "type", "sense", "coefficients", "rhs", "tolerance", "cuts")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -61,7 +62,7 @@ def _check_structure(content: bytes, limits: Limits) -> None:
     marks = content.translate(_BRACES_AS_BRACKETS, _NOT_STRUCTURE)
     if len(marks) < _SPARE_VALUES and marks.count(b"[") <= MAX_NESTING:
         return
-    in_string, depth, containers, values = False, 0, 0, 0
+    in_string, depth, containers, values, keys = False, 0, 0, 0, 0
     for start in range(0, len(marks), _CHUNK):
         chunk = np.frombuffer(marks[start : start + _CHUNK], dtype=np.uint8)
         quoted = np.logical_xor.accumulate(chunk == ord('"')) ^ in_string
@@ -73,6 +74,9 @@ def _check_structure(content: bytes, limits: Limits) -> None:
         depth += int(depths[-1])
         containers += int(np.count_nonzero(opens))
         values += int(np.count_nonzero(chunk == ord(",")))
+        keys += int(np.count_nonzero(chunk == ord(":")))
+    if keys > _SPARE_VALUES:
+        _check_keys(content, keys, limits)
     # A value is a coefficient or an entry of an option's map, or belongs to a small container.
     in_maps = max(limits.nonzeros, 3 * limits.variables) + _SPARE_VALUES
     most_containers = limits.nonzeros + limits.variables + 2 * limits.rows + _SPARE_VALUES
@@ -83,6 +87,20 @@ def _check_structure(content: bytes, limits: Limits) -> None:
             f"{limits.nonzeros:,} nonzeros, {limits.variables:,} variables and "
             f"{limits.rows:,} rows."
         )
+
+
+def _check_keys(content: bytes, keys: int, limits: Limits) -> None:
+    """Refuse a problem that is plainly past a limit, in a fraction of the time of parsing it."""
+    fields = {field: content.count(f'"{field}"'.encode()) for field in _FIELDS}
+    others = sum(fields.values()) + 6 * content.count(b'"spread"') + _SPARE_KEYS
+    if b'"options"' in content:
+        others += 3 * fields["name"]  # Options hold up to three maps by variable.
+    check_size(
+        limits,
+        variables=fields["name"] - fields["sense"] - _SPARE_KEYS,
+        rows=fields["coefficients"] - _SPARE_KEYS,
+        nonzeros=keys - others if fields["coefficients"] else 0,
+    )
 
 
 class _Repeating(dict[str, Any]):

@@ -78,3 +78,18 @@ def test_the_examples_in_the_docs_are_read():
         found, warnings = read(text)
         assert found["objectives"][0]["coefficients"]["oats"] == [19, 20, 21]
         assert not warnings
+
+
+@pytest.mark.exhaustive
+@pytest.mark.parametrize("kind", ["json", "mps", "lp"])
+def test_counting_ahead_refuses_no_large_problem_that_is_just_within_the_limits(kind):
+    names = [f"x{at}" for at in range(60_000)]
+    row = {"coefficients": dict.fromkeys(names, -1e-5), "sense": ">=", "rhs": -1}
+    problem = {
+        "variables": [{"name": name} for name in names],
+        "objectives": [{"name": "z", "sense": "min", "coefficients": row["coefficients"]}],
+        "constraints": [row | {"name": f"r{at}"} for at in range(5)],
+    }
+    content = WRITERS[kind](dump_problem(load_problem(problem)))
+    limits = Limits(variables=60_000, rows=5, nonzeros=360_000)
+    assert len(read_problem(content, None, limits)[0].variables) == 60_000

@@ -69,7 +69,7 @@ def _records(
             forgiven = spaced_quote.sub('"', run) if len(run) < _LONGEST_FORGIVEN else run
             for line in forgiven.split("\n"):
                 separators += line.count(delimiter)
-                if separators > 4 * limits.variables + _SPARE_COLUMNS:
+                if separators > limits.variables + _SPARE_COLUMNS:
                     check_size(limits, variables=separators)
                 yield line + "\n"
 

@@ -23,9 +23,11 @@ from alphacut_schemas.formats.lp_cursor import (
     Cursor,
     direction_of,
 )
+from alphacut_schemas.formats.text import blocks
 from alphacut_schemas.limits import Limits
 
 _COMMENT = re.compile(r"\\\*[^\\\n]*+\n[^\\]*+(?<=\*)\\|\\[^\n]*+")
+_SIGNED_NAME = re.compile(r"[+-] (?:[0-9.]++ )?([A-Za-z_][^\s+\-*^<>=:]*+)")
 _WORTH_COUNTING = 2**20
 _OTHER_SPELLINGS = {"\xa0": " ", "−": "-"}
 
@@ -50,6 +52,11 @@ def _check_counts(text: str, limits: Limits) -> None:
         leads = ("e", "E", "=", "= ", "<", "< ", ">", "> ", ":", ": ", "+ ", "- ")
         others = sum(rows.count(lead + sign) for lead in leads for sign in "+-")
         check_size(limits, nonzeros=terms - others - len(KEYWORDS))
+    if terms > limits.variables:
+        names: set[str] = set()
+        for run in blocks(rows):
+            names.update(_SIGNED_NAME.findall(run))
+            check_size(limits, variables=len(names))
 
 
 class _Reader:

@@ -109,17 +109,21 @@ def check_row_count(text: str, limits: Limits) -> None:
 
 
 def check_entry_count(text: str, limits: Limits) -> None:
-    """Refuse too many coefficients by counting fields, in a fraction of the time of reading."""
-    if 2 * text.count("\n") <= limits.nonzeros:
+    """Refuse too many coefficients or columns, in a fraction of the time of reading them."""
+    all_lines = text.count("\n")
+    if 2 * all_lines <= limits.nonzeros and all_lines <= limits.variables:
         return
     start = _COLUMNS_HEADER.search(text)
     stop = start and _AFTER_COLUMNS.search(text, start.end())
     if not start or not stop:
         return
-    entries = 0
+    entries, names = 0, set()
     for run in blocks(text, start.end(), stop.start()):
-        lines = run.count("\n") + 1
-        if "*" not in run and "$" not in run:
-            fields = len(run.split(None, 5 * lines))
-            entries += (fields - lines) // 2 - run.count("MARKER'")
-            check_size(limits, nonzeros=entries)
+        if "*" in run or "$" in run:
+            continue
+        lines, markers = run.count("\n") + 1, run.count("MARKER'")
+        fields = run.split(None, 5 * lines)
+        entries += (len(fields) - lines) // 2 - markers
+        if not markers and len(fields) in (3 * lines, 5 * lines):
+            names.update(fields[:: len(fields) // lines])
+        check_size(limits, nonzeros=entries, variables=len(names))
