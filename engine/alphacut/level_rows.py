@@ -8,7 +8,7 @@ A fuzzy coefficient's variable is never negative, so a plan that holds at a leve
 import numpy as np
 from scipy.sparse import csr_array
 
-from alphacut.arrays import Floats
+from alphacut.arrays import Floats, with_entries
 from alphacut.problem import Problem, Sense
 from alphacut.program import Program, program_on_rows
 
@@ -87,8 +87,7 @@ class LevelRows:
         """The matrix, and its rows' lower and upper limits."""
         matrix = self._loosest
         if self._entries.moves:
-            parts = (self._entries.at(level), matrix.indices, matrix.indptr)
-            matrix = csr_array(parts, shape=matrix.shape)
+            matrix = with_entries(matrix, self._entries.at(level))
         return matrix, self._lower.at(level), self._upper.at(level)
 
     def program(self, objective: int, level: float) -> Program:

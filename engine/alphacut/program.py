@@ -37,6 +37,7 @@ class Solution:
     `bound` is the proven limit on the objective, where one is known. An optimal linear program has
     `duals` and `reduced_costs`: the objective's rate of change with a row's and a variable's limit.
     It may have a `basis`, from which the solve of a like program can begin.
+    `doubtful` marks an `infeasible` that a second search could neither confirm nor refute.
     """
 
     status: Status
@@ -46,6 +47,7 @@ class Solution:
     duals: Floats | None = None
     reduced_costs: Floats | None = None
     basis: object = None
+    doubtful: bool = False
 
 
 def program_on_rows(

@@ -53,7 +53,7 @@ def random_problem(seed, fuzzy_coefficients=True, integers=False, miss=1):
 
 def has_plan(program):
     rows = LinearConstraint(program.matrix, program.row_lower, program.row_upper)
-    for presolve in (True, False):
+    for presolve in (True,) if program.integer.any() else (True, False):
         found = milp(
             np.zeros_like(program.cost),
             constraints=rows,
@@ -61,7 +61,7 @@ def has_plan(program):
             integrality=program.integer,
             options={"presolve": presolve},
         )
-        if found.status == 0:
+        if found.status == 0 and max(-side.min() for side in rows.residual(found.x)) < 1e-4:
             return True
     return False
 
@@ -82,7 +82,7 @@ def assert_minimal_conflict(problem, conflict, most_tests=100):
         )
 
     assert not has_plan(only(set(members)))
-    for member in members[:: 1 + len(members) // most_tests]:
+    for member in members[:: 1 + len(members) // most_tests] if most_tests else ():
         assert has_plan(only(set(members) - {member})), f"{member} is not needed"
 
 

@@ -75,9 +75,9 @@ def test_an_infeasible_model_gets_a_minimal_conflict_and_a_repair(name):
     assert result["status"] == "infeasible"
     assert result["warnings"] == []
     assert_repair_works(problem, result["details"]["repair"])
-    # cplex2 misses by less than a plain solve can tell.
-    if name != "cplex2":
-        assert_minimal_conflict(problem, result["details"]["conflict"], most_tests=25)
+    # Without one member, these two have plans only with values too large for a plain solve.
+    most_tests = 0 if name in ("qual", "vol1") else 25
+    assert_minimal_conflict(problem, result["details"]["conflict"], most_tests)
 
 
 def rule(on, spread):

@@ -1,27 +1,26 @@
 """A minimal set of rows and bounds that clash.
 
-The duals of "loosen every row by the least t" combine a few rows and bounds into a contradiction.
-At a corner of the dual program that combination is already minimal (Gleeson and Ryan, Identifying
-Minimally Infeasible Subsystems of Inequalities). Whole numbers and rounding can spoil that, so
-each member is then put to the test: drop it, and see whether a plan appears.
+For a linear program the duals usually settle it. Where whole numbers, rounding or rows of the
+method's own leave a doubt, each member is put to the test: drop it, and see if a plan appears.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from scipy.sparse import csr_array, hstack, vstack
+from scipy.sparse import csr_array
 
 from alphacut.arrays import Bools, Ints
 from alphacut.context import Context
-from alphacut.diagnosis.trial import try_solving
+from alphacut.diagnosis.contradiction import Contradiction, find_contradiction
+from alphacut.diagnosis.trial import SHARE_OF_TIME, try_solving
 from alphacut.program import Program
 from alphacut.result import Status
-from alphacut.solvers.scaling import largest_by_row
 
-# A dual this small beside the largest is tried as zero first.
-_NOISE = 1e-11
-# Without bounds, a search for whole numbers may never end. No one test may take all the time.
-_SHARE_OF_TIME = 0.25
+# Without bounds, a search for whole numbers may never end. It gets this share of the time left,
+# or a few times what the round took to get here, if that is more.
+_SHARE_IF_ENDLESS = 0.005
+_PATIENCE = 5.0
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,10 @@ class _System:
     Its members are those constraints, then the bounds of those variables that have any.
     """
 
-    def __init__(self, program: Program, owners: Ints, variables: int, chosen: Ints) -> None:
+    def __init__(
+        self, program: Program, owners: Ints, variables: int, chosen: Ints, took: float
+    ) -> None:
+        self._took = took
         rows = np.flatnonzero((owners < 0) | np.isin(owners, chosen))
         matrix = program.matrix[rows]
         used = _is_empty_range(program)
@@ -63,7 +65,7 @@ class _System:
         self.size = len(self.constraints) + len(self.bounds)
 
     def status(self, kept: Bools, context: Context) -> Status:
-        """Whether there is a plan with only the `kept` members in force."""
+        """Whether there is a plan with only the `kept` members in force; `time_limit` if unsure."""
         program, count = self._program, len(self.constraints)
         dropped = np.isin(self._owners, self.constraints[~kept[:count]])
         freed = np.zeros(len(program.lower), dtype=np.bool_)
@@ -75,18 +77,29 @@ class _System:
             lower=np.where(freed, -np.inf, program.lower),
             upper=np.where(freed, np.inf, program.upper),
         )
-        return try_solving(loosened, context, _SHARE_OF_TIME).status
+        share = SHARE_OF_TIME
+        if np.isinf(loosened.upper - loosened.lower)[program.integer].any():
+            patience = _PATIENCE * self._took / max(context.deadline.remaining, 1e-9)
+            share = min(share, max(_SHARE_IF_ENDLESS, patience))
+        solution = try_solving(loosened, context, share)
+        return Status.TIME_LIMIT if solution.doubtful else solution.status
 
 
 def find_conflict(program: Program, owners: Ints, variables: int, context: Context) -> Conflict:
     """Whatever happens, the members returned do clash. Integer variables stay integer."""
-    for suspects in _suspects(program, owners, context):
-        system = _System(program, owners, variables, suspects)
-        if system.status(np.ones(system.size, dtype=np.bool_), context) is Status.INFEASIBLE:
-            block = 1
-            break
-    else:
-        system = _System(program, owners, variables, np.unique(owners[owners >= 0]))
+    system_of = partial(_System, program, owners, variables, took=context.deadline.elapsed)
+    suspects: Ints | None = owners[:0]
+    if not _is_empty_range(program).any():
+        found = find_contradiction(program, owners >= 0, context)
+        if found and _is_minimal(found, program, owners, variables):
+            return Conflict(np.sort(owners[found.rows]).tolist(), found.bounds.tolist(), True)
+        suspects = None if found is None else np.setdiff1d(owners[found.rows], [-1])
+    system, block = None if suspects is None else system_of(suspects), 1
+    if (
+        not system
+        or system.status(np.ones(system.size, np.bool_), context) is not Status.INFEASIBLE
+    ):
+        system = system_of(np.unique(owners[owners >= 0]))
         block = len(system.constraints) // 2
 
     kept = np.ones(system.size, dtype=np.bool_)
@@ -94,10 +107,20 @@ def find_conflict(program: Program, owners: Ints, variables: int, context: Conte
     # Rows go first, while every bound is in force: that leaves few rows, which people read best.
     proven = _drop_needless(system, kept, range(count), block, context)
     if not kept[:count].all():
-        system = _System(program, owners, variables, system.constraints[kept[:count]])
+        system = system_of(system.constraints[kept[:count]])
         kept, count = np.ones(system.size, dtype=np.bool_), len(system.constraints)
     proven &= _drop_needless(system, kept, range(count, system.size), 1, context)
     return Conflict(system.constraints.tolist(), system.bounds[kept[count:]].tolist(), proven)
+
+
+def _is_minimal(found: Contradiction, program: Program, owners: Ints, variables: int) -> bool:
+    """The duals' word is final if each row is a whole constraint and nothing else is in force."""
+    columns = program.matrix[found.rows].indices
+    plain = (
+        (owners >= 0).all() and not program.integer[columns].any() and (columns < variables).all()
+    )
+    whole = np.isin(owners, owners[found.rows]).sum() == len(np.unique(owners[found.rows]))
+    return bool(found.certain and plain and whole)
 
 
 def _drop_needless(
@@ -128,34 +151,3 @@ def _drop_needless(
 def _is_empty_range(program: Program) -> Bools:
     lower = np.where(program.integer, np.ceil(program.lower - 1e-9), program.lower)
     return lower > program.upper + 1e-9 * program.integer
-
-
-def _suspects(program: Program, owners: Ints, context: Context) -> list[Ints]:
-    """Sets of constraints that the duals blame, the smallest first."""
-    if _is_empty_range(program).any():
-        return [owners[:0]]
-    below, above = (
-        np.flatnonzero(np.isfinite(side)) for side in (program.row_lower, program.row_upper)
-    )
-    rows = np.concatenate([below, above])
-    units = largest_by_row(program.matrix)[rows]
-    units[units == 0] = 1.0
-    give = csr_array(-(units * (owners[rows] >= 0))[:, None])
-    width = program.matrix.shape[1]
-    sides = vstack([-program.matrix[below], program.matrix[above]], format="csr")
-    loosened = Program(
-        cost=np.append(np.zeros(width), 1.0),
-        maximise=False,
-        matrix=csr_array(hstack([sides, give], format="csr")),
-        row_lower=np.full(len(rows), -np.inf),
-        row_upper=np.concatenate([-program.row_lower[below], program.row_upper[above]]),
-        lower=np.append(program.lower, 0.0),
-        upper=np.append(program.upper, np.inf),
-        integer=np.zeros(width + 1, dtype=np.bool_),
-    )
-    solution = try_solving(loosened, context, _SHARE_OF_TIME)
-    if solution.duals is None or not solution.objective > 0:
-        return []
-    blame = np.abs(solution.duals) * units * (owners[rows] >= 0)
-    clear, faint = (np.unique(owners[rows[blame > floor]]) for floor in (_NOISE * blame.max(), 0))
-    return [clear] if len(clear) == len(faint) else [clear, faint]

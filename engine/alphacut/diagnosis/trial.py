@@ -5,6 +5,9 @@ from alphacut.errors import SolverError
 from alphacut.program import Program, Solution
 from alphacut.result import Status
 
+# No one question may take all the time.
+SHARE_OF_TIME = 0.25
+
 
 def try_solving(program: Program, context: Context, share: float) -> Solution:
     """Solve within a share of the time left. A solver's failure leaves the question open too."""

@@ -21,13 +21,18 @@ class Deadline:
     """`abandoned` means that a solver is still running, so the process must be killed."""
 
     def __init__(self, seconds: float) -> None:
-        self._end = time.monotonic() + seconds
+        self._start = time.monotonic()
+        self._end = self._start + seconds
         self.calls = 0
         self.abandoned = False
 
     @property
     def remaining(self) -> float:
         return max(0.0, self._end - time.monotonic())
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._start
 
     def call(self, solve: Callable[[], AnswerT], punctual: bool = False) -> AnswerT | None:
         """Run and count one solve, which must release the GIL. None means that time ran out.

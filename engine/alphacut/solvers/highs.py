@@ -12,7 +12,7 @@ from alphacut.program import Program, Solution
 from alphacut.result import Status
 from alphacut.solvers.backend import Attempt, Doubt
 from alphacut.solvers.model import ArrayModel
-from alphacut.solvers.proofs import proves_infeasible
+from alphacut.solvers.proofs import proves_infeasible, without_noise
 from alphacut.solvers.scaling import same
 
 Options = dict[str, Any]
@@ -189,7 +189,7 @@ def _read(live: Any, program: Program, is_integer: bool, warm: bool) -> Solution
         end = _END.kOptimal
     if end in (_END.kInfeasible, _END.kUnknown):
         has_ray = not is_integer and live.getDualRayExist()[1]
-        if has_ray and proves_infeasible(program, np.asarray(live.getDualRay()[2])):
+        if has_ray and proves_infeasible(program, without_noise(live.getDualRay()[2])):
             return Solution(Status.INFEASIBLE)
         return Doubt.TROUBLE if warm or end == _END.kUnknown else Doubt.INFEASIBLE
     if end in (_END.kUnbounded, _END.kUnboundedOrInfeasible):

@@ -139,8 +139,8 @@ class Inquiry:
             if known is None or not known.status.has_plan:
                 return known
         known = known or self._second_search(program, time.monotonic() - began)
-        if known is None:
-            return Solution(Status.INFEASIBLE)
+        if not known.status.has_plan:
+            return known
         # Presolve can also mistake an unbounded program for an infeasible one.
         if self._has_endless_direction(program):
             return Solution(Status.UNBOUNDED)
@@ -160,12 +160,23 @@ class Inquiry:
             return None
         return Solution(Status.FEASIBLE, values)
 
-    def _second_search(self, program: Program, first_took: float) -> Solution | None:
-        seconds = min(max(first_took, _SECOND_SEARCH_SECONDS), self._end - time.monotonic())
+    def _second_search(self, program: Program, first_took: float) -> Solution:
+        """Any plan, sought without presolve. If time runs out, the first search's word stands."""
+        end = min(time.monotonic() + max(first_took, _SECOND_SEARCH_SECONDS), self._end)
         any_plan = replace(program, cost=np.zeros_like(program.cost))
-        said = WarmHiGHS(presolve=False).solve(any_plan, Attempt(0, max(seconds, 0.0), 0.0))
-        found = isinstance(said, Solution) and said.status.has_plan
-        return self._plan(program, said.values) if isinstance(said, Solution) and found else None
+        backend, doubtful = WarmHiGHS(presolve=False), False
+        for number in range(backend.attempts):
+            said = backend.solve(any_plan, Attempt(number, max(0.0, end - time.monotonic()), 0.0))
+            if said is Doubt.TROUBLE:
+                doubtful = True
+            elif isinstance(said, Solution) and said.status.has_plan:
+                if plan := self._plan(program, said.values):
+                    return plan
+                doubtful = True
+            else:
+                proven = isinstance(said, Solution) and said.status is Status.INFEASIBLE
+                return Solution(Status.INFEASIBLE, doubtful=doubtful and not proven)
+        return Solution(Status.INFEASIBLE, doubtful=True)
 
     def _has_endless_direction(self, program: Program) -> bool:
         if np.isfinite(

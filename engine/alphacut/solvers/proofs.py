@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from alphacut.arrays import Floats
+from alphacut.arrays import Floats, mix_of_rows
 from alphacut.program import Program
 from alphacut.solvers.scaling import largest_by_row
 from alphacut.solvers.verify import TOLERANCE
 
 # A sum this small beside its terms is zero.
-_CANCELLED = 1e-9
+CANCELLED = 1e-9
 # So is a number this small beside the largest of its kind.
 _NOISE = 1e-12
 # A variable that would still pay to move is supposed to go at most this many times its own size.
@@ -27,30 +27,33 @@ def _usable(program: Program, multipliers: Floats) -> tuple[Floats, Floats]:
 def prove_optimal(program: Program, values: Floats, duals: Floats) -> Floats | None:
     """The reduced costs, if the duals show that no plan is better by more than `TOLERANCE`."""
     duals, limits = _usable(program, duals)
-    reduced = program.cost - duals @ program.matrix
+    reduced = program.cost - mix_of_rows(duals, program.matrix)
     sizes = np.abs(values)
     room = np.where(reduced > 0, values - program.lower, program.upper - values)
     gains = np.abs(reduced) * np.minimum(room, _REACH * np.maximum(sizes, 1.0))
     gap = np.abs(duals) @ np.abs(program.matrix @ values - limits)
-    allowed = TOLERANCE * (np.abs(program.cost) @ sizes) + _CANCELLED
+    allowed = TOLERANCE * (np.abs(program.cost) @ sizes) + CANCELLED
     if gap + gains.sum() > allowed:
         made_from = np.abs(duals) @ abs(program.matrix) + np.abs(program.cost)
-        real = np.abs(reduced) > _CANCELLED * made_from + _NOISE * np.abs(program.cost).max()
-        if gap + gains[real].sum() > allowed + _CANCELLED * (made_from @ sizes):
+        real = np.abs(reduced) > CANCELLED * made_from + _NOISE * np.abs(program.cost).max()
+        if gap + gains[real].sum() > allowed + CANCELLED * (made_from @ sizes):
             return None
     reduced[(room > TOLERANCE) | (np.abs(reduced) < _NOISE * np.abs(program.cost))] = 0.0
     return reduced
 
 
-def proves_infeasible(program: Program, multipliers: Floats) -> bool:
+def without_noise(multipliers: Floats) -> Floats:
+    return multipliers * (np.abs(multipliers) > _NOISE * np.abs(multipliers).max(initial=0.0))
+
+
+def proves_infeasible(program: Program, multipliers: Floats, cancelled: float = CANCELLED) -> bool:
     """Whether this mix of the rows asks for more than the bounds can give (Farkas' lemma)."""
-    floor = _NOISE * np.abs(multipliers).max(initial=0.0)
-    multipliers, limits = _usable(program, multipliers * (np.abs(multipliers) > floor))
+    multipliers, limits = _usable(program, multipliers)
     mixed = multipliers @ program.matrix
     bounds = np.where(mixed > 0, program.upper, program.lower)
-    real = np.abs(mixed) > _CANCELLED * (np.abs(multipliers) @ abs(program.matrix))
+    real = np.abs(mixed) > cancelled * (np.abs(multipliers) @ abs(program.matrix))
     asked, given = multipliers * limits, mixed[real] * bounds[real]
-    margin = _CANCELLED * (np.abs(asked).sum() + np.abs(given).sum())
+    margin = CANCELLED * (np.abs(asked).sum() + np.abs(given).sum())
     return bool(np.isfinite(margin) and asked.sum() - given.sum() > margin)
 
 
@@ -73,5 +76,5 @@ def proves_endless(cone: Program, direction: Floats) -> bool:
     activity = cone.matrix @ direction
     excess = np.maximum(cone.row_lower - activity, activity - cone.row_upper)
     floor = _NOISE * sizes.max() * np.minimum(largest_by_row(cone.matrix), 1.0)
-    holds = (excess <= _CANCELLED * (abs(cone.matrix) @ sizes) + floor).all()
-    return bool(holds and cone.cost @ direction < -_CANCELLED * (np.abs(cone.cost) @ sizes))
+    holds = (excess <= CANCELLED * (abs(cone.matrix) @ sizes) + floor).all()
+    return bool(holds and cone.cost @ direction < -CANCELLED * (np.abs(cone.cost) @ sizes))

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from alphacut.arrays import Bools, Floats
+from alphacut.arrays import Bools, Floats, with_entries
 from alphacut.program import Program, Solution
 from alphacut.solvers.magnitudes import has_odd_units, variable_units
 
@@ -138,8 +138,7 @@ class Scaling:
         return scaled
 
     def _scaled_matrix(self, matrix: csr_array) -> csr_array:
-        parts = (matrix.data * self._by_entry, matrix.indices, matrix.indptr)
-        scaled = csr_array(parts, shape=matrix.shape)
+        scaled = with_entries(matrix, matrix.data * self._by_entry)
         if not self._fitted.matrix.has_canonical_format:
             scaled = scaled.copy()
             scaled.sum_duplicates()
