@@ -167,6 +167,14 @@ def test_a_solver_that_ignores_its_limit_is_abandoned():
     deadline = Deadline(0.05)
     assert deadline.call(lambda: time.sleep(2.5) or "late") is None
     assert deadline.abandoned
+    assert deadline.solving
+
+
+@pytest.mark.parametrize("punctual", [False, True])
+def test_a_deadline_says_while_a_solver_runs(punctual):
+    deadline = Deadline(60)
+    assert deadline.call(lambda: deadline.solving, punctual) is True
+    assert not deadline.solving
 
 
 def test_highs_answers_after_other_code_ran_it_with_more_threads():

@@ -25,6 +25,7 @@ class Deadline:
         self._end = self._start + seconds
         self.calls = 0
         self.abandoned = False
+        self._in_call = False
 
     @property
     def remaining(self) -> float:
@@ -34,6 +35,11 @@ class Deadline:
     def elapsed(self) -> float:
         return time.monotonic() - self._start
 
+    @property
+    def solving(self) -> bool:
+        """Whether a solver is running. Another thread may ask."""
+        return self._in_call or self.abandoned
+
     def call(self, solve: Callable[[], AnswerT], punctual: bool = False) -> AnswerT | None:
         """Run and count one solve, which must release the GIL. None means that time ran out.
 
@@ -42,8 +48,13 @@ class Deadline:
         if not self.remaining:
             return None
         self.calls += 1
-        if punctual:
-            return solve()
+        self._in_call = True
+        try:
+            return solve() if punctual else self._watched(solve)
+        finally:
+            self._in_call = False
+
+    def _watched(self, solve: Callable[[], AnswerT]) -> AnswerT | None:
         future = _solver_thread().submit(solve)
         try:
             return future.result(self.remaining + GRACE_SECONDS)
