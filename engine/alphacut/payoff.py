@@ -54,11 +54,13 @@ class PayoffTable:
 
     @property
     def best(self) -> Floats:
-        return np.where(self.maximise, self.values.max(axis=0), self.values.min(axis=0))
+        best: Floats = np.where(self.maximise, self.values.max(axis=0), self.values.min(axis=0))
+        return best
 
     @property
     def worst(self) -> Floats:
-        return np.where(self.maximise, self.values.min(axis=0), self.values.max(axis=0))
+        worst: Floats = np.where(self.maximise, self.values.min(axis=0), self.values.max(axis=0))
+        return worst
 
 
 class Lexicographic:
@@ -119,15 +121,21 @@ class Lexicographic:
         index: int,
         context: Context,
     ) -> tuple[Program, Solution]:
+        """Solvers fail in several ways on a set with no interior. Each calls for more give."""
+        unproven = program, Solution(Status.INFEASIBLE)
         for candidate in self._holding(program, latest, held):
             aimed = self._aimed(candidate, index)
             try:
                 answer = context.solve(aimed, latest.values)
             except SolverError:
                 continue
-            if answer.status is not Status.INFEASIBLE:
+            if answer.status in (Status.OPTIMAL, Status.UNBOUNDED):
                 return aimed, answer
-        return program, Solution(Status.INFEASIBLE)
+            if answer.status is Status.TIME_LIMIT:
+                break
+            if answer.status.has_plan and not unproven[1].status.has_plan:
+                unproven = aimed, answer
+        return unproven
 
     def _holding(
         self, program: Program, latest: Solution, held: dict[int, Floats]

@@ -89,7 +89,7 @@ def settle_goals(
         context.warn(
             "goals_provisional",
             "The search for the default goals did not finish, so they come from the plans found "
-            "so far. Give goals of your own, or a longer time limit.",
+            "so far. Give goals of your own, or try a longer time limit.",
         )
     return Goals(Status.OPTIMAL if proven else Status.FEASIBLE, by_name, sizes, list(plans))
 
@@ -128,15 +128,18 @@ def _strict_table(
 def _table_near(
     rows: SoftRows, levels: list[Floats], enough: Mapping[int, float], context: Context
 ) -> _Table:
+    unproven = _Table(Status.INFEASIBLE, [])
     for each in levels:
         try:
             table = _table(rows, rows.with_common_rise(each), enough, context)
         except SolverError:
             # Solvers often fail on the very edge of feasibility.
             continue
-        if table.status is not Status.INFEASIBLE:
+        if table.status is Status.OPTIMAL:
             return table
-    return _Table(Status.INFEASIBLE, [])
+        if table.status is not Status.INFEASIBLE and not unproven.plans:
+            unproven = table
+    return unproven
 
 
 def _table(

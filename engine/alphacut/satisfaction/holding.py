@@ -47,19 +47,23 @@ def eased(levels: Floats, floors: Floats) -> Iterator[Floats]:
 def solve_holding(
     rows: SoftRows, levels: Floats, floors: Floats, solve: Callable[[Floats], Ordered]
 ) -> Ordered:
-    """The first answer, over the eased levels, that is not spoilt by rounding."""
+    """The first proven answer over the eased levels, or else the first plan that passes."""
+    unproven = alone(Solution(Status.INFEASIBLE))
     for lower in eased(levels, floors):
         try:
             answer = solve(lower)
         except SolverError:
             continue
-        if answer.status.has_plan:
-            values = answer.values[: rows.width]
-            if rows.allows(values, floors):
-                return replace(answer, values=values)
-        elif answer.status is not Status.INFEASIBLE:
+        answer = replace(answer, values=answer.values[: rows.width])
+        if answer.status is Status.TIME_LIMIT:
+            break
+        if answer.status is Status.UNBOUNDED:
             return answer
-    return alone(Solution(Status.INFEASIBLE))
+        if answer.status.has_plan and rows.allows(answer.values, floors):
+            if answer.status is Status.OPTIMAL:
+                return answer
+            unproven = unproven if unproven.status.has_plan else answer
+    return unproven
 
 
 def alone(solution: Solution) -> Ordered:

@@ -6,7 +6,7 @@ Linear programs climb to a good plan. SCIP then finds a better one, or proves th
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import vstack
+from scipy.sparse import csr_array, hstack, vstack
 
 from alphacut.arrays import Floats
 from alphacut.context import Context
@@ -65,8 +65,7 @@ def _tangent_program(rows: SoftRows, floors: Floats, known: Found) -> Program:
     program = rows.with_own_rises(known.satisfaction, rows.spans(known.values))
     curved = np.flatnonzero(rows.spread.sum(axis=1))
     limits = rows.at(floors)
-    extra = limits.matrix[curved]
-    extra.resize((len(curved), len(program.lower)))
+    extra = hstack([limits.matrix[curved], csr_array((len(curved), len(floors)))], format="csr")
     return replace(
         program,
         matrix=vstack([program.matrix, extra], format="csr"),

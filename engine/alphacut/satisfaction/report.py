@@ -32,8 +32,8 @@ def plan_of(begun: Start, found: Found, proven: bool, context: Context, **fields
     if not optimal:
         context.warn(
             "not_proven",
-            "The search ended before it proved its plan best. The plan passes every check; a "
-            "longer time limit may find a better one.",
+            "The search ended before it proved its plan best. The plan passes every check. A "
+            "longer time limit, or numbers closer in size, may settle it.",
         )
     return plan_at(
         begun.problem,

@@ -151,7 +151,9 @@ class _Search:
         spread.eliminate_zeros()
         room = model.room * factors
         spans = spread @ self._values + room
-        entries = zip(pairwise(matrix.indptr), pairwise(spread.indptr), strict=True)
+        entries = zip(
+            pairwise(matrix.indptr.tolist()), pairwise(spread.indptr.tolist()), strict=True
+        )
         for row, (own, fuzzy) in enumerate(entries):
             if not _until(end):
                 return False
