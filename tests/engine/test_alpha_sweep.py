@@ -80,6 +80,11 @@ def test_a_change_of_goal_or_t_norm_solves_nothing(problem, levels):
     assert (again["plans"], again["details"]) == (fresh["plans"], fresh["details"])
 
 
+def test_a_tighter_goal_moves_the_recommendation_down():
+    result = sweep(JIMENEZ, {"min_alpha": 0.4, "goals": {"cost": {"best": 1044, "worst": 1200}}})
+    assert result["plans"][result["recommended"]]["alpha"] == 0.5
+
+
 def test_added_levels_alone_are_solved():
     first = run_round(JIMENEZ, "alpha_sweep", {"min_alpha": 0.4})
     assert sweep(JIMENEZ, {"min_alpha": 0.2}, earlier=first)["solves"] == 2

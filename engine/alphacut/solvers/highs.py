@@ -34,9 +34,6 @@ _NO_PRESOLVE: Options = {"presolve": "off"}
 _INTERIOR_POINT: Options = {"solver": "ipx", "ipm_iteration_limit": 400}
 _PRIMAL_SIMPLEX: Options = {"simplex_strategy": 4}
 _DEVEX: Options = {"simplex_dual_edge_weight_strategy": 1}
-# Simplex gets this many steps, and one for each row. Past that, interior point is usually faster.
-# A count of steps, unlike a time, gives the same answer on every run.
-_SIMPLEX_STEPS = 5000
 
 
 class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
@@ -97,7 +94,7 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
     def _for_linear(self, model: ArrayModel, attempt: Attempt) -> Options | None:
         """The options for an attempt, or None if it has no chance after the one before."""
         live = model.solverModel
-        budget = {"simplex_iteration_limit": _SIMPLEX_STEPS + len(model.program.row_lower)}
+        budget = {"simplex_iteration_limit": _simplex_steps(len(model.program.row_lower))}
         if not attempt.number:
             self._began_warm = live.getBasis().valid
             # Steepest-edge weights take longer to rebuild than a few steps take without them.
@@ -131,6 +128,14 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
             _pass_whole(live, program)
         if (basis := basis or self._basis) is not None and not program.integer.any():
             live.setBasis(basis)
+
+
+def _simplex_steps(rows: int) -> int:
+    """Past this many, interior point is usually faster. A time would not give repeatable plans.
+
+    Even an easy program takes a step or two for each row.
+    """
+    return max(5000 + rows, 4 * rows - 20_000)
 
 
 def _pass_whole(live: Any, program: Program) -> None:
