@@ -39,6 +39,8 @@ def celery_app(settings: Settings, socket_timeout: float = _TIMEOUT_SECONDS) -> 
             "max_retries": 0,
             # Priorities live in the database, so one list is enough.
             "priority_steps": [0],
+            # Leases do this job. An acknowledgement that fails would block the worker for good.
+            "ack_emulation": False,
         },
     )
     return app
@@ -103,6 +105,12 @@ class Broker:
                     yield message["data"].decode(errors="replace")
                 else:
                     subscription.ping()
+
+    def has_tasks(self) -> bool:
+        try:
+            return bool(self.redis.llen(self._queue))
+        except BROKER_ERRORS:
+            return False
 
     def is_up(self) -> bool:
         try:

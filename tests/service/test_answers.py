@@ -5,6 +5,7 @@ import json
 
 import pytest
 
+from tests.schemas.tables import as_csv, as_xlsx, cap41_rows, stigler_rows
 from tests.support.reference import ROOT, assert_matches, case, case_names, example, shared
 
 
@@ -59,7 +60,28 @@ def test_the_papers_example_recommends_level_0_6_with_every_solver(api, solver):
 @pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("examples/*.json")))
 def test_an_example_has_a_recommended_plan(api, name):
     result = api.result(api.run(example(name), interactive=False))
-    assert result["plans"][result["recommended"]]["status"] == "optimal"
+    # `evaluate` judges a plan and optimises nothing.
+    proven = "feasible" if result["method"] == "evaluate" else "optimal"
+    assert result["plans"][result["recommended"]]["status"] == proven
+
+
+@pytest.mark.parametrize(
+    ("rows", "saved_as", "optimum"),
+    [(stigler_rows, as_csv, 0.1086622782), (cap41_rows, as_xlsx, 1040444.375)],
+)
+def test_a_classic_model_as_a_table_gives_its_optimum_and_then_sweeps(api, rows, saved_as, optimum):
+    def costs(**job):
+        plans = api.result(api.run({"problem_id": stored["id"]}, **job), values="none")["plans"]
+        return [next(iter(plan["objectives"].values()))["value"] for plan in plans]
+
+    stored = api.upload("model", saved_as(rows()))
+    assert costs(method="crisp") == pytest.approx([optimum], rel=1e-6)
+    rules = [{"on": "coefficients", "spread": 0.05}, {"on": "rhs", "spread": 0.05}]
+    loose, middle, safe = costs(
+        method="alpha_sweep", uncertainty=rules, options={"levels": [0, 0.5, 1]}
+    )
+    assert loose < middle < safe
+    assert middle == pytest.approx(optimum, rel=1e-6)
 
 
 def test_an_infeasible_model_is_a_job_that_succeeded_and_names_the_conflict(api):

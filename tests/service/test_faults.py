@@ -7,9 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import pytest
 
+from alphacut_services.broker import Broker
+from alphacut_services.settings import Settings
+from alphacut_workers.stall import StallWatch
 from tests.support.cluster import cluster
 from tests.support.deployment import eventually
-from tests.support.models import capped
+from tests.support.models import capped, endless
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +38,9 @@ def insist(api, verb, path, key=None, **kwargs):
 
 
 def settled(api, job):
+    end = time.monotonic() + 90
     while job["status"] in ("queued", "running"):
+        assert time.monotonic() < end, job
         job = insist(api, "GET", job["links"]["self"], params={"wait": 20})
     return job
 
@@ -99,6 +104,33 @@ def test_a_job_is_accepted_while_the_broker_is_down(parts):
     finally:
         parts.start_broker()
     assert parts.api.settled(job)["outcome"] == "optimal"
+
+
+def test_workers_go_on_when_the_broker_dies_in_the_middle_of_their_jobs(parts):
+    eventually(parts.is_ready)
+    long_jobs = [parts.api.submit(endless()) for _ in parts.workers]
+    eventually(lambda: all(parts.api.again(job)["status"] == "running" for job in long_jobs))
+    parts.stop_broker()
+    for job in long_jobs:
+        parts.api.expect(200, "POST", job["links"]["cancel"])
+    eventually(
+        lambda: all(
+            "round dropped" in str(parts.workers[0].log_lines_for(job)) for job in long_jobs
+        )
+    )
+    parts.start_broker()
+    assert settled(parts.api, parts.api.submit(capped(5)))["outcome"] == "optimal"
+    assert "takes no tasks" not in parts.workers[0].output()
+
+
+def test_tasks_that_stay_in_the_queue_are_a_stall_only_for_an_idle_worker(parts):
+    broker = Broker(Settings(broker_url=parts.broker_url, queue="unattended"))
+    watch = StallWatch(broker, patience_seconds=0)
+    assert [watch.is_stalled(), watch.is_stalled()] == [False, False]
+    broker.wake_worker()
+    with watch:
+        assert [watch.is_stalled(), watch.is_stalled()] == [False, False]
+    assert [watch.is_stalled(), watch.is_stalled()] == [False, True]
 
 
 def test_with_the_database_down_clients_get_503_and_nothing_is_half_written(parts):

@@ -58,10 +58,11 @@ class Cluster:
         self._folder = folder
         self._socket = Path(socket_folder, "broker")
         self._url = postgresql.url if postgresql else f"sqlite:///{folder}/alphacut.db"
+        self.broker_url = f"redis+socket://{self._socket}"
         self._port = free_port()
         self._environment = clean_environment() | {
             "ALPHACUT_DATABASE_URL": self._url,
-            "ALPHACUT_BROKER_URL": f"redis+socket://{self._socket}",
+            "ALPHACUT_BROKER_URL": self.broker_url,
             "ALPHACUT_LEASE_SECONDS": "4",
         }
         subprocess.run([*ALPHACUT, "migrate"], env=self._environment, check=True)

@@ -149,7 +149,9 @@ class Api(httpx.Client):
         return self.expect(202, "POST", "/v1/jobs", json=body | more)
 
     def settled(self, job):
+        end = time.monotonic() + 120
         while job["status"] in ("queued", "running"):
+            assert time.monotonic() < end, job
             job = self.read(job["links"]["self"], wait=30)
         return job
 

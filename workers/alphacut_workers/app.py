@@ -49,7 +49,9 @@ def _worker() -> tuple[Runner, Duties]:
 
 
 def _run_round() -> None:
-    _worker()[0].run_next()
+    runner, duties = _worker()
+    with duties.stall_watch:
+        runner.run_next()
 
 
 def _start(**_: Any) -> None:

@@ -1,5 +1,6 @@
 """What every worker does in the background. Each duty is safe to run in many workers at once."""
 
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
@@ -12,11 +13,13 @@ from alphacut_services.settings import Settings
 from alphacut_services.store import presence, retention
 from alphacut_services.store.database import DATABASE_ERRORS, Database, now
 from alphacut_workers.rescuer import rescue
+from alphacut_workers.stall import StallWatch
 from alphacut_workers.webhooks import Courier
 
 log = structlog.get_logger()
 
 _RESCUE_SECONDS = 1.0
+_STALL_SECONDS = 2.0
 _WEBHOOK_SECONDS = 0.25
 _RETENTION_SECONDS = 60.0
 
@@ -28,10 +31,12 @@ class Duties:
         self._broker = broker
         self._id = presence.new_worker_id()
         self._stopped = Event()
+        self.stall_watch = StallWatch(broker)
 
     def start(self) -> None:
         self._repeat("presence", presence.BEAT_SECONDS, self._report_in)
         self._repeat("rescue", _RESCUE_SECONDS, lambda: rescue(self._database, self._broker))
+        self._repeat("stall", _STALL_SECONDS, self._exit_if_stalled)
         courier = Courier(self._database, self._settings.webhook_allow)
         self._repeat("webhooks", _WEBHOOK_SECONDS, courier.dispatch)
         if days := self._settings.retention_days:
@@ -61,6 +66,12 @@ class Duties:
     def _report_in(self) -> None:
         with self._database.write() as connection:
             presence.beat(connection, self._id)
+
+    def _exit_if_stalled(self) -> None:
+        if self.stall_watch.is_stalled():
+            log.error("worker takes no tasks; exiting so that a fresh one starts")
+            # It holds no job, and its main thread is the one that is stuck.
+            os._exit(1)
 
     def _remove_older_than(self, kept: timedelta) -> None:
         while True:

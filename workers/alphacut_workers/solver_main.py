@@ -16,7 +16,6 @@ import orjson
 from alphacut.context import Context
 from alphacut.errors import SolverError
 from alphacut.methods import all_methods
-from alphacut.solvers.deadline import GRACE_SECONDS
 from alphacut.solvers.solver import is_installed
 from alphacut.uncertainty import apply_rules
 from alphacut_schemas.limits import MAX_RESULT_NUMBERS
@@ -33,7 +32,6 @@ class _Round:
     def __init__(self, order: Order) -> None:
         self._order = order
         self._progress = (0, 0)
-        self._grace_ends = time.monotonic() + order.time_limit + GRACE_SECONDS + 0.1
         self._context = Context(
             order.solver, order.time_limit, order.mip_gap, on_progress=self._note_progress
         )
@@ -42,8 +40,8 @@ class _Round:
         self._progress = (int(done), int(total))
 
     def pulse(self) -> Pulse:
-        no_solver = time.monotonic() > self._grace_ends and not self._context.deadline.abandoned
-        return Pulse(self._progress, winding_up=no_solver)
+        deadline = self._context.deadline
+        return Pulse(self._progress, winding_up=not (deadline.remaining or deadline.solving))
 
     def run(self) -> Answer | Failure:
         try:
