@@ -64,7 +64,11 @@ class LevelCurve:
         return _without_straight_runs(self._filled_in(rough, 0.0))
 
     def _solve(self, level: float) -> Solution:
-        return self._context.solve(self._rows.program(self._objective, level))
+        try:
+            return self._context.solve(self._rows.program(self._objective, level))
+        except SolverError:
+            # The points found so far still count.
+            return Solution(Status.TIME_LIMIT)
 
     def _point(self, level: float, solution: Solution) -> Point:
         if solution.duals is None:
@@ -81,7 +85,7 @@ class LevelCurve:
             highest = self.highest_feasible_level()
             for step in _STEPS_BACK if highest is not None else ():
                 level = max(0.0, (highest or 0.0) - step)
-                if (solution := self._solve(level)).status is not Status.INFEASIBLE:
+                if (solution := self._solve(level)).status is Status.OPTIMAL:
                     break
         if solution.status is Status.OPTIMAL:
             return self._point(level, solution)

@@ -110,7 +110,7 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
         judge = _Judge(problem, objective, options, spanned)
         if options.refine:
             _add_best_balanced(found, judge, solver)
-    cut_short = options.refine and not context.deadline.remaining
+    cut_short = options.refine and bool(solver.failures or not context.deadline.remaining)
     if options.refine:
         advance()
     plans = [
@@ -169,7 +169,14 @@ def _plan(
 def _overall_status(plans: Sequence[Plan], cut_short: bool, context: Context) -> Status:
     statuses = {plan.status for plan in plans}
     if unfinished := cut_short or not statuses.isdisjoint({Status.FEASIBLE, Status.TIME_LIMIT}):
-        context.warn("time_limit", "Time ran out before every level was solved to the end.")
+        if context.deadline.remaining:
+            context.warn(
+                "not_proven",
+                "The solver could not settle every level. Bring the model's numbers closer in "
+                "size, or try another solver.",
+            )
+        else:
+            context.warn("time_limit", "Time ran out before every level was solved to the end.")
     if any(status.has_plan for status in statuses):
         return Status.FEASIBLE if unfinished else Status.OPTIMAL
     if Status.TIME_LIMIT in statuses:

@@ -51,7 +51,7 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
     def solve(self, program: Program, attempt: Attempt) -> Solution | Doubt:
         if self._model is None:
             self._model = ArrayModel(program)
-            self._model.solverModel = highspy.Highs()
+            self._model.solverModel = highspy.Highs()  # type: ignore[no-untyped-call]
             for name, value in (_USUAL | self._standing).items():
                 self._model.solverModel.setOptionValue(name, value)
             _pass_whole(self._model.solverModel, program)
@@ -86,7 +86,12 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
         return answer
 
     def _for_integers(self, attempt: Attempt) -> Options | None:
-        ways = ({}, _STRICT_INTEGER, _NO_PRESOLVE, _NO_PRESOLVE | _STRICT_INTEGER)
+        ways: tuple[Options, ...] = (
+            {},
+            _STRICT_INTEGER,
+            _NO_PRESOLVE,
+            _NO_PRESOLVE | _STRICT_INTEGER,
+        )
         if attempt.number >= len(ways):
             return None
         return ways[attempt.number] | {"mip_rel_gap": attempt.mip_gap}

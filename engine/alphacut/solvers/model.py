@@ -36,7 +36,8 @@ class SpelledOutModel(ArrayModel):
         self._one = self.add_variable("y", 1, 1)
         # SCIP turns a row with one term into a bound and loses its dual, so such rows get a second.
         self._zero = self.add_variable("z", 0, 0)
-        padding, lonely = [(self._zero, 1.0)], ((program.matrix != 0).sum(axis=1) < 2).tolist()
+        padding = [(self._zero, 1.0)]
+        lonely = np.less(program.matrix.count_nonzero(axis=1), 2).tolist()
         matrix = program.matrix
         columns = (self.columns[index] for index in matrix.indices.tolist())
         terms = list(zip(columns, matrix.data.tolist(), strict=True))

@@ -27,7 +27,7 @@ def _usable(program: Program, multipliers: Floats) -> tuple[Floats, Floats]:
 def prove_optimal(program: Program, values: Floats, duals: Floats) -> Floats | None:
     """The reduced costs, if the duals show that no plan is better by more than `TOLERANCE`."""
     duals, limits = _usable(program, duals)
-    reduced = program.cost - mix_of_rows(duals, program.matrix)
+    reduced: Floats = program.cost - mix_of_rows(duals, program.matrix)
     sizes = np.abs(values)
     room = np.where(reduced > 0, values - program.lower, program.upper - values)
     gains = np.abs(reduced) * np.minimum(room, _REACH * np.maximum(sizes, 1.0))

@@ -1,5 +1,7 @@
 """SCIP through PuLP, with SCIP's own status, bound and duals."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pulp
 from pyscipopt import SCIP_PARAMSETTING
@@ -11,7 +13,11 @@ from alphacut.solvers.backend import Attempt, Doubt
 from alphacut.solvers.model import SpelledOutModel
 
 _STRICT = {"numerics/feastol": 1e-9, "numerics/dualfeastol": 1e-9}
-_ATTEMPTS = ({}, _STRICT, {"lp/initalgorithm": "p", "presolving/maxrounds": 0})
+_ATTEMPTS: tuple[Mapping[str, object], ...] = (
+    {},
+    _STRICT,
+    {"lp/initalgorithm": "p", "presolving/maxrounds": 0},
+)
 
 
 class ScipBackend(PulpBackend):

@@ -13,6 +13,7 @@ import numpy as np
 
 from alphacut.arrays import Floats
 from alphacut.context import Context
+from alphacut.errors import SolverError
 from alphacut.level_rows import LevelRows
 from alphacut.problem import Problem
 from alphacut.program import Program, Solution
@@ -32,6 +33,7 @@ class LevelSolver:
         self._loosest = self.rows.program(objective, 0.0)
         self._is_integer = bool(problem.variables.integer.any())
         self._sign = -1.0 if self._loosest.maximise else 1.0
+        self.failures: dict[float, SolverError] = {}
         self._found: dict[float, Solution] = {}
         self._optimal: list[float] = []
         self._solved: list[float] = []
@@ -53,6 +55,8 @@ class LevelSolver:
             share = 3 / (len(order) - done + 2) if self._is_integer else 1.0
             self.at(level, share)
             advance()
+        if len(self.failures) == len(levels):
+            raise self.failures[levels[0]]
         return [self.at(level) for level in levels]
 
     def at(self, level: float, share_of_time: float = 1.0) -> Solution:
@@ -61,21 +65,32 @@ class LevelSolver:
         if level <= self._unbounded_to:
             return Solution(Status.UNBOUNDED)
         known = self._found.get(level, Solution(Status.TIME_LIMIT))
-        if known.status is Status.OPTIMAL or not self._context.deadline.remaining:
+        if (
+            known.status is Status.OPTIMAL
+            or level in self.failures
+            or not self._context.deadline.remaining
+        ):
             return known
         program = self.rows.program(self._objective, level)
-        solution = self._deduce(level, program)
-        if solution is None:
-            seconds = share_of_time * self._context.deadline.remaining
-            solution = self._context.solve(
-                program, self._start(level), basis=self._basis(level), seconds=seconds
-            )
-            if solution.status is Status.OPTIMAL:
-                self._solved.append(level)
+        solution = self._deduce(level, program) or self._solve(level, program, share_of_time)
         unproven = solution.status in (Status.FEASIBLE, Status.TIME_LIMIT)
         if unproven and known.status.has_plan and not self._gain(solution, known) > 0:
             return known
         self._keep(level, solution)
+        return solution
+
+    def _solve(self, level: float, program: Program, share_of_time: float) -> Solution:
+        seconds = share_of_time * self._context.deadline.remaining
+        try:
+            solution = self._context.solve(
+                program, self._start(level), basis=self._basis(level), seconds=seconds
+            )
+        except SolverError as failure:
+            # A level on the edge of feasibility can defeat the solver. The others still count.
+            self.failures[level] = failure
+            return Solution(Status.TIME_LIMIT)
+        if solution.status is Status.OPTIMAL:
+            self._solved.append(level)
         return solution
 
     def _keep(self, level: float, solution: Solution) -> None:
