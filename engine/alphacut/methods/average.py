@@ -3,31 +3,17 @@
 Returns one plan. Accepts any problem. Options: `goals` and `tolerance_rule`.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-
 from alphacut.context import Context
-from alphacut.goals import Goal, check_goals
 from alphacut.method import Method
 from alphacut.problem import Problem
 from alphacut.result import Result
 from alphacut.satisfaction.mean import best_means
+from alphacut.satisfaction.options import SharedOptions, check
 from alphacut.satisfaction.report import describe_plan, plan_over_floor, share, steps, tighten_hint
-from alphacut.satisfaction.rows import ToleranceRule
 from alphacut.satisfaction.start import start
 
 
-@dataclass(frozen=True)
-class Options:
-    goals: Mapping[str, Goal] = field(default_factory=dict)
-    tolerance_rule: ToleranceRule = "stretch"
-
-
-def check(problem: Problem, options: Options) -> None:
-    check_goals(problem, options.goals)
-
-
-def run(problem: Problem, options: Options, context: Context) -> Result:
+def run(problem: Problem, options: SharedOptions, context: Context) -> Result:
     advance = steps(context, 2)
     begun = start(problem, options.goals, options.tolerance_rule, context)
     if isinstance(begun, Result):

@@ -4,20 +4,19 @@ Returns one plan for each floor, in the order given; a floor above λ* has no pl
 with a plan is recommended. Accepts any problem. Options: `goals`, `tolerance_rule` and `floors`.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from alphacut.context import Context
-from alphacut.goals import Goal, check_goals
 from alphacut.method import Method
 from alphacut.problem import Problem
 from alphacut.result import Plan, Result, Status
 from alphacut.satisfaction.lowest import LEVEL_RESOLUTION
 from alphacut.satisfaction.mean import best_means
+from alphacut.satisfaction.options import SharedOptions, check
 from alphacut.satisfaction.report import describe_plan, plan_over_floor, share, steps, tighten_hint
-from alphacut.satisfaction.rows import ToleranceRule
 from alphacut.satisfaction.start import Start, start
 from alphacut.wording import figure
 
@@ -25,14 +24,8 @@ DEFAULT_FLOORS = 5
 
 
 @dataclass(frozen=True)
-class Options:
-    goals: Mapping[str, Goal] = field(default_factory=dict)
-    tolerance_rule: ToleranceRule = "stretch"
+class Options(SharedOptions):
     floors: Sequence[float] | None = None
-
-
-def check(problem: Problem, options: Options) -> None:
-    check_goals(problem, options.goals)
 
 
 def run(problem: Problem, options: Options, context: Context) -> Result:

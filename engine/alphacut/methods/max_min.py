@@ -4,17 +4,13 @@ Returns one plan, the best for the objectives among those that reach λ*. It say
 `efficient`. Accepts any problem. Options: `goals` and `tolerance_rule`.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-
 from alphacut.context import Context
-from alphacut.goals import Goal, check_goals
 from alphacut.method import Method
 from alphacut.problem import Problem
 from alphacut.result import Result
 from alphacut.satisfaction.holding import is_efficient
+from alphacut.satisfaction.options import SharedOptions, check
 from alphacut.satisfaction.report import describe_plan, plan_of, share, steps, tighten_hint
-from alphacut.satisfaction.rows import ToleranceRule
 from alphacut.satisfaction.start import start
 
 _VERDICTS = {
@@ -24,17 +20,7 @@ _VERDICTS = {
 }
 
 
-@dataclass(frozen=True)
-class Options:
-    goals: Mapping[str, Goal] = field(default_factory=dict)
-    tolerance_rule: ToleranceRule = "stretch"
-
-
-def check(problem: Problem, options: Options) -> None:
-    check_goals(problem, options.goals)
-
-
-def run(problem: Problem, options: Options, context: Context) -> Result:
+def run(problem: Problem, options: SharedOptions, context: Context) -> Result:
     advance = steps(context, 3)
     begun = start(problem, options.goals, options.tolerance_rule, context)
     if isinstance(begun, Result):
@@ -42,7 +28,8 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     advance()
     found = begun.max_min_plan(context)
     advance()
-    efficient = is_efficient(begun.rows, found, begun.rows.each(begun.lowest.level), context)
+    floors = begun.rows.each(begun.lowest.level)
+    efficient = is_efficient(begun.rows_over(floors), found, floors, context)
     advance()
     plan = plan_of(begun, found, True, context, efficient=efficient)
     message = (

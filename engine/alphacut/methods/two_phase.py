@@ -4,29 +4,21 @@ Returns one plan, which is not dominated. Accepts any problem. Options: `goals`,
 and `keep_each`, which holds each satisfaction at its own value in the `max_min` plan.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from alphacut.context import Context
-from alphacut.goals import Goal, check_goals
 from alphacut.method import Method
 from alphacut.problem import Problem
 from alphacut.result import Result
 from alphacut.satisfaction.mean import best_means
+from alphacut.satisfaction.options import SharedOptions, check
 from alphacut.satisfaction.report import describe_plan, plan_over_floor, share, steps, tighten_hint
-from alphacut.satisfaction.rows import ToleranceRule
 from alphacut.satisfaction.start import start
 
 
 @dataclass(frozen=True)
-class Options:
-    goals: Mapping[str, Goal] = field(default_factory=dict)
-    tolerance_rule: ToleranceRule = "stretch"
+class Options(SharedOptions):
     keep_each: bool = False
-
-
-def check(problem: Problem, options: Options) -> None:
-    check_goals(problem, options.goals)
 
 
 def run(problem: Problem, options: Options, context: Context) -> Result:

@@ -132,12 +132,18 @@ def _costs_to_empty_spans(rows: SoftRows, known: Found) -> Iterator[Floats]:
 
 
 def raise_each(
-    rows: SoftRows, known: Found, floors: Floats, context: Context, cost: Floats | None = None
+    rows: SoftRows,
+    known: Found,
+    floors: Floats,
+    context: Context,
+    cost: Floats | None = None,
+    leave: float = 0.0,
 ) -> tuple[Found | None, float]:
     """Model (16) of Javadian et al.: raise the satisfactions without lowering any.
 
     With fuzzy coefficients the spans are frozen, so the rises are estimates, but one is above 0
-    exactly when the true one is. `known` itself need not pass the check.
+    exactly when the true one is. `known` itself need not pass the check. The search
+    stops when `leave` seconds of the round remain.
 
     Also returns the total rise that easing the levels may have bought, which is no real gain. On a
     large model, a give of 1e-9 in one satisfaction can buy 0.1 of another.
@@ -150,7 +156,8 @@ def raise_each(
         program = rows.with_own_rises(lower, spans)
         if cost is not None:
             program = replace(program, cost=np.pad(cost, (0, len(rows.names))))
-        return alone(context.solve(program, start))
+        seconds = max(0.0, context.deadline.remaining - leave)
+        return alone(context.solve(program, start, seconds=seconds))
 
     answer = solve_holding(rows, known.satisfaction, floors, solve)
     if not answer.status.has_plan:

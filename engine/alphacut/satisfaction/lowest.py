@@ -8,6 +8,7 @@ is the Dinkelbach method for the least of several ratios.
 """
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -88,7 +89,12 @@ class _Search:
                 self._ceiling = self._level
             return self._outcome(proven=first.status is Status.OPTIMAL)
         self.offer(first.values[:-1])
-        return self._outcome(proven=self._close_in(first))
+        proven = self._close_in(first)
+        if proven and self._steps and self._level < 1 and self._face() is None:
+            # One more step, at λ* itself, yields the face.
+            with suppress(SolverError):
+                self._step(self._level, self._rows.spans(self._steps[-1][2].values[:-1]))
+        return self._outcome(proven)
 
     def _outcome(self, proven: bool) -> Lowest:
         assert self._values is not None
@@ -97,9 +103,11 @@ class _Search:
         return Lowest(status, self._values, self._level, ceiling, face)
 
     def _face(self) -> Program | None:
-        """The plans that reach λ* are the optimal ones of a step that ended there with no rise."""
+        """The plans that reach λ* are the optimal ones of a step that ended exactly there."""
         for trial, program, answer in reversed(self._steps):
-            if abs(trial - self._level) + abs(answer.values[-1]) <= 10 * _SETTLED:
+            rise = answer.values[-1]
+            estimated = 0.0 if self._rows.is_linear else abs(rise)
+            if abs(trial + rise - self._level) + estimated <= 10 * _SETTLED:
                 return optimal_face(program, answer)
         return None
 

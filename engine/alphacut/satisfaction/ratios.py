@@ -26,7 +26,7 @@ _STEPS = 0.5 ** np.arange(12)
 def improve(
     rows: SoftRows, floors: Floats, values: Floats, context: Context, seconds: float
 ) -> Found:
-    """A plan at least as good, and not dominated. No climb starts after `seconds`."""
+    """A plan at least as good, and not dominated. It aims to take no more than `seconds`."""
     stop = context.deadline.remaining - seconds
     found = Found(values, rows.satisfaction(values, floors))
     for _ in range(_MOST_CLIMBS):
@@ -35,7 +35,7 @@ def improve(
         before, found = found, _climb(rows, floors, found, context)
         if found.mean - before.mean < _NO_GAIN:
             break
-    return _finish(rows, floors, found, context)
+    return _finish(rows, floors, found, context, max(0.0, stop - seconds / 2))
 
 
 def _climb(rows: SoftRows, floors: Floats, known: Found, context: Context) -> Found:
@@ -75,12 +75,12 @@ def _tangent_program(rows: SoftRows, floors: Floats, known: Found) -> Program:
     )
 
 
-def _finish(rows: SoftRows, floors: Floats, found: Found, context: Context) -> Found:
+def _finish(rows: SoftRows, floors: Floats, found: Found, context: Context, leave: float) -> Found:
     """Raise what can rise at no loss, then break ties by the objectives."""
     for _ in range(_MOST_RAISES):
         if found.mean >= 1:
             break
-        raised, bought = raise_each(rows, found, floors, context)
+        raised, bought = raise_each(rows, found, floors, context, leave=leave)
         if not raised or (raised.satisfaction - found.satisfaction).sum() < _NO_GAIN + bought:
             break
         found = raised
@@ -112,7 +112,7 @@ def search_globally(
     if answer.values is not None and answer.levels.mean() > known.mean + _NO_GAIN:
         found = _cleaned(rows, floors, Found(answer.values, answer.levels), context)
         if found and found.mean > known.mean:
-            known = improve(rows, floors, found.values, context, seconds / 20)
+            known = improve(rows, floors, found.values, context, seconds / 10)
     # A bound under a checked plan shows that SCIP's arithmetic failed, so it proves nothing.
     sound = answer.bound >= known.mean - RATIO_GAP / 10
     return known, min(answer.bound, 1.0) if sound else 1.0

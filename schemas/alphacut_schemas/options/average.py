@@ -4,11 +4,11 @@ from typing import Any
 
 from marshmallow import post_load
 
-from alphacut.methods.average import Options
+from alphacut.satisfaction.options import SharedOptions
 from alphacut_schemas.satisfaction_options import SatisfactionSchema
 
 
 class OptionsSchema(SatisfactionSchema):
     @post_load
-    def build(self, data: dict[str, Any], **kwargs: Any) -> Options:
-        return Options(**data)
+    def build(self, data: dict[str, Any], **kwargs: Any) -> SharedOptions:
+        return SharedOptions(**data)
