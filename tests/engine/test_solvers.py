@@ -229,6 +229,14 @@ def test_a_false_claim_is_not_believed(says):
     assert (found.status, found.objective) == (Status.OPTIMAL, 2)
 
 
+def test_a_plan_far_dearer_than_the_last_is_still_found():
+    context = Context()
+    steep = program([1, 1e6], [[1, 0], [1, 1]], [-INF, 1], [2, INF])
+    assert context.solve(steep).objective == pytest.approx(1)
+    far = context.solve(replace(steep, row_lower=np.array([-INF, 1e6 + 2])))
+    assert (far.status, far.objective) == (Status.OPTIMAL, pytest.approx(1e12))
+
+
 def test_only_true_evidence_proves_anything():
     assert prove_optimal(LEAST, np.array([2.0, 0]), np.array([1.0])).tolist() == [0, 1]
     assert prove_optimal(LEAST, np.array([3.0, 0]), np.array([1.0])) is None

@@ -9,11 +9,12 @@ from alphacut.program import Program, Solution
 
 
 class Doubt(Enum):
-    """An end that is no answer yet: a claim that comes with no proof, or a failure."""
+    """An end that is no answer yet: a claim with no proof, a failure, or a way given up."""
 
     INFEASIBLE = auto()
     UNBOUNDED_OR_INFEASIBLE = auto()
     TROUBLE = auto()
+    SLOW = auto()
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,8 @@ from alphacut.solvers.scaling import same
 Options = dict[str, Any]
 
 _END = highspy.HighsModelStatus
+# A warm solve is stopped once its objective is this many times the last plan's size.
+_RUNAWAY = 1e3
 _SIMPLEX_GAVE_UP = (_END.kIterationLimit, _END.kSolveError)
 _USUAL: Options = {
     "output_flag": False,
@@ -45,6 +47,7 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
         self._standing = {} if presolve else _NO_PRESOLVE
         self._defaults: Options = {}
         self._basis: object = None
+        self._sizes: Floats | None = None
         self._began_warm = False
         self._short_steps = True
 
@@ -64,7 +67,7 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
         is_integer = bool(program.integer.any())
         options = self._for_integers(attempt) if is_integer else self._for_linear(model, attempt)
         if options is None:
-            return Doubt.TROUBLE
+            return Doubt.SLOW
         warm = not is_integer and live.getBasis().valid
         # For linear programs, HiGHS counts the limit from a model's first run.
         options["time_limit"] = attempt.seconds + (0.0 if is_integer else live.getRunTime())
@@ -74,13 +77,14 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
             if attempt.start is not None:
                 columns = np.arange(len(attempt.start), dtype=np.int32)
                 live.setSolution(len(columns), columns, attempt.start)
-        if live.run() == highspy.HighsStatus.kError and live.getModelStatus() == _END.kNotset:
+        clock = live.getRunTime()
+        if live.run() == highspy.HighsStatus.kError and live.getRunTime() == clock:
             # Other code on this thread has run HiGHS with another number of threads.
             live.resetGlobalScheduler(True)
             live.run()
         answer = _read(live, program, is_integer, warm)
         if isinstance(answer, Solution) and answer.basis is not None:
-            self._basis = answer.basis
+            self._basis, self._sizes = answer.basis, np.abs(answer.values) + 1.0
             steps = live.getInfoValue("simplex_iteration_count")[1]
             self._short_steps = not warm or steps < 100 + len(program.row_lower) // 2
         return answer
@@ -97,13 +101,17 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
         return ways[attempt.number] | {"mip_rel_gap": attempt.mip_gap}
 
     def _for_linear(self, model: ArrayModel, attempt: Attempt) -> Options | None:
-        """The options for an attempt, or None if it has no chance after the one before."""
+        """The options for an attempt, or None if it has no chance after the one before.
+
+        In order: warm, tighter, cold, interior point, tighter, no presolve, primal simplex.
+        """
         live = model.solverModel
         budget = {"simplex_iteration_limit": _simplex_steps(len(model.program.row_lower))}
         if not attempt.number:
             self._began_warm = live.getBasis().valid
             # Steepest-edge weights take longer to rebuild than a few steps take without them.
-            return budget | (_DEVEX if self._began_warm and self._short_steps else {})
+            pricing = _DEVEX if self._began_warm and self._short_steps else {}
+            return budget | pricing | (self._ceiling(model.program) if self._began_warm else {})
         end = live.getModelStatus()
         if attempt.number in (1, 4):
             return dict(_STRICT) if end == _END.kOptimal else None
@@ -112,6 +120,12 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
         live.clearSolver()
         cold = {2: budget, 3: _INTERIOR_POINT, 5: _NO_PRESOLVE}
         return dict(cold.get(attempt.number, _NO_PRESOLVE | _PRIMAL_SIMPLEX | _STRICT))
+
+    def _ceiling(self, program: Program) -> Options:
+        """With no plan to find, the objective runs off and precision goes. Stop before it does."""
+        if self._sizes is None or not (usual := float(np.abs(program.cost) @ self._sizes)):
+            return {}
+        return {"objective_bound": program.offset + _RUNAWAY * usual}
 
     def _set_only(self, live: Any, options: Options) -> None:
         """Put `options` in force, and take back any others that an earlier attempt set."""
@@ -204,6 +218,8 @@ def _read(live: Any, program: Program, is_integer: bool, warm: bool) -> Solution
         return Doubt.TROUBLE if warm or end == _END.kUnknown else Doubt.INFEASIBLE
     if end in (_END.kUnbounded, _END.kUnboundedOrInfeasible):
         return Doubt.UNBOUNDED_OR_INFEASIBLE
+    if end == _END.kIterationLimit:
+        return Doubt.SLOW
     if end == _END.kMemoryLimit:
         raise MemoryError
     if end not in (_END.kOptimal, _END.kTimeLimit):

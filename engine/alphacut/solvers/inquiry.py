@@ -4,7 +4,7 @@
 | --- | --- |
 | a plan | the plan passes the check against the rows |
 | optimal, of a linear program | the duals leave no room for a better plan |
-| infeasible | a mix of the rows proves it, or a second search, without presolve, finds no plan |
+| infeasible | duals prove it, or a second search, without presolve, finds no plan |
 | unbounded | there is a plan, and a direction in which it improves for ever |
 
 Otherwise the solver makes its next attempt, in another way.
@@ -21,11 +21,20 @@ from alphacut.program import Program, Solution
 from alphacut.result import Status
 from alphacut.solvers.backend import Attempt, Backend, Doubt
 from alphacut.solvers.highs import WarmHiGHS
-from alphacut.solvers.proofs import directions, prove_optimal, proves_endless
+from alphacut.solvers.proofs import (
+    directions,
+    least_violation,
+    prove_optimal,
+    proves_endless,
+    proves_infeasible,
+    without_noise,
+)
 from alphacut.solvers.verify import TOLERANCE, tidy
 
 # A plan overrules a claim that there is none only if it holds this closely.
 _OVERRULING = 1e-10
+# A least violation this large is no rounding error.
+_CLEAR_MISS = 1e-3
 # A second search gets as long as the first took, and at least this long.
 _SECOND_SEARCH_SECONDS = 0.2
 # Each split of an integer's range adds calls to the stack.
@@ -54,6 +63,8 @@ class Inquiry:
                 return best or Solution(Status.TIME_LIMIT)
             attempt = Attempt(number, self._end - began, self._mip_gap, start, basis)
             said = self._backend.solve(program, attempt)
+            if said is Doubt.TROUBLE and not number and self._is_refuted(program):
+                return Solution(Status.INFEASIBLE)
             if isinstance(said, Doubt):
                 found = self._settle(program, said, best, start, began)
             elif said.status.has_plan:
@@ -128,7 +139,7 @@ class Inquiry:
         start: Floats | None,
         began: float,
     ) -> Solution | None:
-        if doubt is Doubt.TROUBLE:
+        if doubt in (Doubt.TROUBLE, Doubt.SLOW):
             return None
         known = best or self._plan(program, start)
         if doubt is Doubt.UNBOUNDED_OR_INFEASIBLE and program.cost.any():
@@ -151,6 +162,18 @@ class Inquiry:
             Status.FEASIBLE, known.values, float(program.cost @ known.values) + program.offset
         )
 
+    def _is_refuted(self, program: Program) -> bool:
+        """Solvers stumble most on programs with no plan. This way of asking always has one."""
+        seconds = max(0.0, self._end - time.monotonic()) / 2
+        elastic = least_violation(program)
+        said = WarmHiGHS().solve(elastic, Attempt(0, seconds, 0.0))
+        if isinstance(said, Doubt) or said.duals is None:
+            return False
+        missed = float(elastic.cost @ said.values)
+        if missed > _CLEAR_MISS and prove_optimal(elastic, said.values, said.duals) is not None:
+            return True
+        return missed > TOLERANCE and proves_infeasible(program, without_noise(said.duals))
+
     def _aside(self) -> "Inquiry":
         """For side questions, which must not disturb the live model between attempts."""
         return Inquiry(WarmHiGHS(), self._end, self._mip_gap, self._holds)
@@ -167,7 +190,7 @@ class Inquiry:
         backend, doubtful = WarmHiGHS(presolve=False), False
         for number in range(backend.attempts):
             said = backend.solve(any_plan, Attempt(number, max(0.0, end - time.monotonic()), 0.0))
-            if said is Doubt.TROUBLE:
+            if said in (Doubt.TROUBLE, Doubt.SLOW):
                 doubtful = True
             elif isinstance(said, Solution) and said.status.has_plan:
                 if plan := self._plan(program, said.values):

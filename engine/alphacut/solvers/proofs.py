@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array, eye_array, hstack
 
 from alphacut.arrays import Floats, mix_of_rows
 from alphacut.program import Program
@@ -55,6 +56,21 @@ def proves_infeasible(program: Program, multipliers: Floats, cancelled: float = 
     asked, given = multipliers * limits, mixed[real] * bounds[real]
     margin = CANCELLED * (np.abs(asked).sum() + np.abs(given).sum())
     return bool(np.isfinite(margin) and asked.sum() - given.sum() > margin)
+
+
+def least_violation(program: Program) -> Program:
+    """Always has an optimum. If that is above 0, its duals prove `program` infeasible."""
+    height, width = program.matrix.shape
+    give = eye_array(height, format="csr")
+    return replace(
+        program,
+        cost=np.concatenate([np.zeros(width), np.ones(2 * height)]),
+        matrix=csr_array(hstack([program.matrix, give, -give], format="csr")),
+        lower=np.concatenate([program.lower, np.zeros(2 * height)]),
+        upper=np.concatenate([program.upper, np.full(2 * height, np.inf)]),
+        integer=np.zeros(width + 2 * height, dtype=np.bool_),
+        offset=0.0,
+    )
 
 
 def directions(program: Program) -> Program:

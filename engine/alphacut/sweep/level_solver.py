@@ -51,13 +51,17 @@ class LevelSolver:
         """Solve ascending `levels`, calling `advance` after each."""
         order = _by_halving(levels) if self._is_integer else _from_the_middle(levels)
         for done, level in enumerate(order):
-            # One hard search must not leave the other levels with no plan at all.
-            share = 3 / (len(order) - done + 2) if self._is_integer else 1.0
-            self.at(level, share)
+            self.at(level, self._share_of_time(done, len(order) - done))
             advance()
         if len(self.failures) == len(levels):
             raise self.failures[levels[0]]
         return [self.at(level) for level in levels]
+
+    def _share_of_time(self, done: int, left: int) -> float:
+        """One hard level must not leave the others with no plan. It gets its turn again later."""
+        if self._is_integer:
+            return 3 / (left + 2)
+        return 0.5 if done and left > 1 else 1.0
 
     def at(self, level: float, share_of_time: float = 1.0) -> Solution:
         if level >= self._infeasible_from:
