@@ -6,6 +6,9 @@ import pytest
 from alphacut.context import Context
 from alphacut.methods import all_methods
 from alphacut.result import Status
+from alphacut.satisfaction.ratios import improve
+from alphacut.satisfaction.start import start
+from alphacut.solvers.bilinear import LevelModel, maximise_mean_level
 from alphacut_schemas.options import load_options
 from alphacut_schemas.problem import load_problem
 from tests.engine.satisfaction_reference import Reference, random_problem
@@ -160,3 +163,23 @@ def test_a_round_cut_short_keeps_its_plan_and_claims_no_more_than_it_proved(meth
         if plan.status is Status.OPTIMAL:
             want = whole["plans"][whole["recommended"]]["mean_satisfaction"]
             assert plan.fields["mean_satisfaction"] == pytest.approx(want, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", [23, 34, 40])
+def test_the_bound_holds_where_the_highest_floor_leaves_only_a_ray(seed):
+    # At level 0.1 the two new rows meet, so the plans that reach it have no interior.
+    problem, ratio = random_problem(seed, fuzzy=True, height=3), 0.7 + seed / 7
+    for name, coefficients in (
+        ("at most", {"x0": [ratio, ratio, ratio + 1.3], "x1": -1}),
+        ("at least", {"x0": -1, "x1": 1 / (ratio + 0.13)}),
+    ):
+        problem["constraints"].append(
+            {"name": name, "coefficients": coefficients, "sense": "<=", "rhs": 0}
+        )
+    context = Context()
+    begun = start(load_problem(problem), {}, "stretch", context)
+    floors, first = begun.rows.each(begun.lowest.level), begun.max_min_plan(context)
+    rows = begun.rows_over(floors)
+    model = LevelModel(rows.base, rows.spread, rows.room, rows.measure, floors)
+    bound = maximise_mean_level(model, first.values, first.satisfaction, 1e-5, 60).bound
+    assert bound >= improve(rows, floors, first.values, context, 60).mean - 1e-6

@@ -27,6 +27,9 @@ _SETTINGS: dict[str, Any] = {
     # The start is already a local optimum, and the local solver can overrun the time limit.
     "nlp/disable": True,
 }
+# The plans at the highest floor have no interior, and there SCIP cuts off some that are feasible.
+# A lower floor gives them one, and can only raise the bound.
+_FLOOR_GIVE = 3e-8
 _ENDS_WITH_A_BOUND = ("optimal", "gaplimit", "timelimit", "memlimit")
 
 
@@ -135,7 +138,8 @@ class _Search:
                 program.lower / units, program.upper / units, program.integer, strict=True
             )
         ]
-        self.levels = [scip.addVar(lb=floor, ub=1.0, obj=1.0) for floor in model.floors.tolist()]
+        floors = np.maximum(model.floors - _FLOOR_GIVE, 0.0)
+        self.levels = [scip.addVar(lb=floor, ub=1.0, obj=1.0) for floor in floors.tolist()]
         scip.setMaximize()
         self._terms = [Term(variable) for variable in self.columns]
         self.start = scip.createOrigSol()
