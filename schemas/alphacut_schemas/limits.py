@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 MAX_NAME_LENGTH = 255
 MAX_NESTING = 32
-# A round is stored as one value, and databases take at most 1 GB in one.
-MAX_RESULT_NUMBERS = 40_000_000
 
 
 class TooLargeError(Exception):

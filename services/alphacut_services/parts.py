@@ -4,13 +4,18 @@ import http.client
 import socket
 import sys
 import tempfile
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
+
+import structlog
 
 from alphacut_services.process_group import temporary_path
 from alphacut_services.settings import Settings
 from alphacut_services.supervisor import Part, Supervisor
+
+log = structlog.get_logger()
 
 _PYTHON = (sys.executable, "-P", "-m")
 # Each process does one thing at a time; threads in BLAS would only fight over the cores.
@@ -57,11 +62,20 @@ def run(
     settings: Settings,
     listener: socket.socket | None = None,
     probe: str = "/healthz",
+    check: Callable[[], bool] = lambda: True,
 ) -> None:
-    """Run until stopped. Print the address once `probe` answers there."""
+    """Run until stopped. Print the address once `probe` answers there.
+
+    `check` is asked first, and then again until it is true. It raises to end the run.
+    """
+    checked = check()
     environment = settings.environment() | _ONE_THREAD
     with Supervisor(parts, environment, settings.drain_seconds + _STOP_SECONDS) as supervisor:
         while supervisor.tick():
+            if not checked:
+                log.warning("database unreachable; waiting for it")
+                time.sleep(1)
+                checked = check()
             if listener and (address := _address_if_up(listener, probe)):
                 print(f"Alphacut is serving at {address}", flush=True)
                 listener = None

@@ -84,6 +84,17 @@ def test_a_classic_model_as_a_table_gives_its_optimum_and_then_sweeps(api, rows,
     assert middle == pytest.approx(optimum, rel=1e-6)
 
 
+@pytest.mark.parametrize("name", ["netlib/afiro", "netlib/forplan", "netlib/e226", "miplib/p0033"])
+def test_an_uploaded_public_model_gives_its_published_optimum(api, name):
+    folder, stem = name.split("/")
+    [row] = [row for row in rows_of(f"data/{folder}/optima.csv") if row["name"] == stem]
+    stored = api.upload(stem, shared(f"data/{name}.mps.gz").read_bytes())
+    [plan] = api.result(api.run({"problem_id": stored["id"], "method": "crisp"}))["plans"]
+    [found] = plan["objectives"].values()
+    published = float(row["published_optimum_without_constant"]) + float(row["objective_constant"])
+    assert found["value"] == pytest.approx(published, rel=1e-8)
+
+
 def test_an_infeasible_model_is_a_job_that_succeeded_and_names_the_conflict(api):
     file = shared("data/infeasible/galenet.mps.gz")
     job = api.run({"problem_id": api.upload(file.name, file.read_bytes())["id"], "method": "crisp"})

@@ -141,6 +141,10 @@ def test_with_the_database_down_clients_get_503_and_nothing_is_half_written(part
         assert (refused.status_code, refused.headers["Retry-After"]) == (503, "2")
         parts.api.expect(200, "GET", "/healthz")
         if parts.postgresql:
+            # Parts that start during the outage wait for its end.
+            parts.kill_api()
+            parts.kill_a_worker()
+            parts.server.address()
             parts.api.expect(503, "GET", "/v1/jobs")
             assert parts.api.expect(503, "GET", "/readyz")["checks"]["database"] is False
     assert [

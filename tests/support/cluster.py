@@ -67,7 +67,7 @@ class Cluster:
         }
         subprocess.run([*ALPHACUT, "migrate"], env=self._environment, check=True)
         self.start_broker()
-        self._server = self._start("api", "--port", str(self._port))
+        self.server = self._start("api", "--port", str(self._port))
         self.workers = [self.start_worker(), self.start_worker()]
         self.api = Api(f"http://127.0.0.1:{self._port}")
 
@@ -90,8 +90,8 @@ class Cluster:
         self.start_broker()
 
     def kill_api(self):
-        self._server.kill_all("gunicorn")
-        self._server = self._start("api", "--port", str(self._port))
+        self.server.kill_all("gunicorn")
+        self.server = self._start("api", "--port", str(self._port))
 
     def kill_a_worker(self):
         self.workers.pop(0).kill_all("celery")
@@ -115,7 +115,7 @@ class Cluster:
 
     def close(self):
         self.api.close()
-        for command in (self._server, *self.workers):
+        for command in (self.server, *self.workers):
             command.stop(signal.SIGKILL)
         self.stop_broker()
 

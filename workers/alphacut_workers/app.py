@@ -4,6 +4,7 @@ A worker process takes one job at a time (the solo pool), so it never holds a ta
 worker could run. `alphacut worker --workers N` runs N of them.
 """
 
+import gc
 import warnings
 from functools import cache
 from typing import Any
@@ -33,6 +34,8 @@ app.conf.update(
     worker_disable_prefetch=True,
     # Leases bring lost work back. Late acknowledgement would only add ways to fail.
     task_acks_late=False,
+    # Left unset, this brings a warning with each reconnection. It only concerns late acknowledgement.
+    worker_cancel_long_running_tasks_on_connection_loss=True,
     worker_enable_remote_control=False,
     worker_redirect_stdouts=False,
     # A worker that cannot reach the broker soon exits, and its supervisor starts a fresh one.
@@ -56,6 +59,7 @@ def _run_round() -> None:
 
 def _start(**_: Any) -> None:
     runner, duties = _worker()
+    gc.freeze()
     runner.warm_up()
     duties.start()
 

@@ -18,7 +18,6 @@ from alphacut.errors import SolverError
 from alphacut.methods import all_methods
 from alphacut.solvers.solver import is_installed
 from alphacut.uncertainty import apply_rules
-from alphacut_schemas.limits import MAX_RESULT_NUMBERS
 from alphacut_schemas.options import load_options, options_schema
 from alphacut_schemas.rules import load_rules
 from alphacut_schemas.stored_problem import restore_problem
@@ -26,6 +25,8 @@ from alphacut_schemas.stored_result import StoredResult, restore_result, store_r
 from alphacut_workers.messages import OUT_OF_MEMORY, Answer, Failure, Order, Pulse, Ready
 
 _PULSE_SECONDS = 0.2
+# A round is stored as one value, and a database takes at most 1 GB in one.
+_MOST_NUMBERS = 100_000_000
 
 
 class _Round:
@@ -68,10 +69,8 @@ class _Round:
         options = load_options(order.method, order.options, problem)
         result = all_methods()[order.method].run_round(problem, options, context)
         numbers = sum(len(vector) for plan in result.plans for vector in plan.vectors.values())
-        if numbers > MAX_RESULT_NUMBERS:
-            advice = (
-                f"The plans hold more than {MAX_RESULT_NUMBERS:,} numbers. Ask for fewer plans."
-            )
+        if numbers > _MOST_NUMBERS:
+            advice = f"The plans hold more than {_MOST_NUMBERS:,} numbers. Ask for fewer plans."
             return Failure("result_too_large", advice)
         stored = store_result(result, problem.variables.names)
         return Answer(

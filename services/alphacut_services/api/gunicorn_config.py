@@ -1,5 +1,6 @@
 """Settings for gunicorn, which reads this module's names."""
 
+import gc
 from typing import Any
 
 from alphacut_services.settings import Settings
@@ -21,4 +22,6 @@ control_socket_disable = True
 
 
 def post_worker_init(worker: Any) -> None:
+    # Imported modules never become garbage, so collections need not walk through them.
+    gc.freeze()
     worker.wsgi.extensions["alphacut"].watcher.start(lambda: worker.alive)

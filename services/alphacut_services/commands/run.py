@@ -2,12 +2,14 @@
 
 import os
 import socket
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from alphacut_services.commands.setup import (
+    DatabaseUnusableError,
     data_dir_option,
     prepare_schema,
     read_settings,
@@ -54,6 +56,21 @@ def _shared_settings(auth: bool = False) -> "Settings":
     return settings
 
 
+def _schema_check(settings: "Settings") -> Callable[[], bool]:
+    """A database server that is down may come back, so it does not keep a part from starting."""
+
+    def passed() -> bool:
+        try:
+            prepare_schema(settings, migrate=False)
+        except DatabaseUnusableError:
+            if str(settings.database_url).startswith("sqlite"):
+                raise
+            return False
+        return True
+
+    return passed
+
+
 @click.command()
 @_host_option
 @_port_option
@@ -88,8 +105,7 @@ def api(host: str, port: int, auth: bool) -> None:
 
     settings = _shared_settings(auth)
     listener = _listen(host, port, settings)
-    prepare_schema(settings, migrate=False)
-    parts.run([parts.api(listener)], settings, listener, "/healthz")
+    parts.run([parts.api(listener)], settings, listener, "/healthz", _schema_check(settings))
 
 
 @click.command()
@@ -108,8 +124,7 @@ def worker(workers: int, check: bool) -> None:
                 raise click.ClickException("No worker on this host has reported in lately.")
         return
     settings = _shared_settings()
-    prepare_schema(settings, migrate=False)
-    parts.run(parts.workers(workers), settings)
+    parts.run(parts.workers(workers), settings, check=_schema_check(settings))
 
 
 @click.command()

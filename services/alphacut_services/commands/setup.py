@@ -27,6 +27,10 @@ data_dir_option = click.option(
 )
 
 
+class DatabaseUnusableError(click.ClickException):
+    """It could not be opened or reached."""
+
+
 def read_settings(data_dir: Path | None = None, **overrides: Any) -> "Settings":
     """With `data_dir`, the database defaults to a SQLite file there."""
     from pydantic import ValidationError
@@ -63,7 +67,7 @@ def transaction(settings: "Settings") -> Iterator["Connection"]:
         with database.write() as connection:
             yield connection
     except DBAPIError as error:
-        raise click.ClickException(f"Cannot use the database: {error.orig}") from None
+        raise DatabaseUnusableError(f"Cannot use the database: {error.orig}") from None
     finally:
         database.engine.dispose()
 
