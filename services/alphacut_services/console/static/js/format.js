@@ -16,6 +16,9 @@ export const signed = (number) => (number > 0 ? "+" : "") + figure(number);
 /** A degree from 0 to 1. */
 export const degree = (number) => String(Number(number.toFixed(3)));
 
+/** A degree that stands in a column with others. */
+export const score = (number) => number.toFixed(3);
+
 export const percent = (share) => `${figure(share * 100)}%`;
 
 /** A share of random draws. "Nearly always" is never rounded to "always". */

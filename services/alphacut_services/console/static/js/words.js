@@ -1,6 +1,6 @@
 // Plain words for the service's names. Whatever is not listed is shown under its own name.
 
-import { degree, figure, percent, rate, sentenceCase } from "./format.js";
+import { degree, figure, percent, rate, score, sentenceCase } from "./format.js";
 import { isObject, own } from "./objects.js";
 
 const METHODS = {
@@ -19,37 +19,45 @@ const METHODS = {
 
 const FIELDS = {
   all_hold_rate: ["All limits hold in", rate],
-  alpha: ["Safety level", degree],
+  alpha: ["Safety level"],
   big_m: ["M"],
   complete_optimum: ["One plan is best on every measure"],
-  decision_degree: ["Balance", degree],
+  decision_degree: ["Balance", score],
   duals: ["Shadow price"],
   efficient: ["Cannot be improved for free"],
   failure_rate: ["Fails in", rate],
   feasibility_degree: ["Safety level", degree],
   floor: ["Floor", degree],
-  goal_satisfaction: ["Goal met", degree],
+  goal_satisfaction: ["Goal met", score],
   highest_feasible_alpha: ["Highest safety level with a plan"],
   label: ["In words"],
   lower: ["At least"],
   max_min: ["Highest possible lowest satisfaction"],
-  mean_satisfaction: ["Mean satisfaction", degree],
+  mean_satisfaction: ["Mean satisfaction", score],
   membership: ["Inside the region", degree],
-  min_satisfaction: ["Lowest satisfaction", degree],
+  min_satisfaction: ["Lowest satisfaction", score],
   nearest: ["Nearest in the region"],
   nu: ["Lowest weighted satisfaction"],
   nu_max: ["Highest that it could be"],
   reduced_costs: ["Reduced cost"],
   samples: ["Draws"],
-  satisfaction: ["Satisfaction", degree],
+  satisfaction: ["Satisfaction", score],
   spread: ["Spread", percent],
   spreads: ["Spreads", percent],
   total: ["Sum row"],
   upper: ["At most"],
-  utilities: ["Utility", degree],
-  utility: ["Total utility", degree],
+  utilities: ["Utility", score],
+  utility: ["Total utility", score],
   values: ["Value"],
   width: ["Room to move"],
+};
+
+const MEANINGS = {
+  duals: "how much the objective changes if that limit's right-hand side rises by one.",
+  feasibility_degree: "0 holds only if things go well, and 1 even if they go badly.",
+  reduced_costs: "how much the objective changes if that variable is pushed up by one.",
+  utilities: "0 at an objective's worst value, and 1 at its best.",
+  width: "the size of the safe region, in the shares' own units.",
 };
 
 // Each has its words and a tone.
@@ -73,6 +81,8 @@ const MOST_ITEMS = 12;
 export const methodTitle = (name) => own(METHODS, name) ?? sentenceCase(name);
 
 export const fieldTitle = (name) => own(FIELDS, name)?.[0] ?? sentenceCase(name);
+
+export const fieldMeaning = (name) => own(MEANINGS, name);
 
 export const stateOf = (name) => own(STATES, name) ?? [sentenceCase(name), "plain"];
 

@@ -4,7 +4,7 @@ import { degree, figure, rate } from "../format.js";
 import { own } from "../objects.js";
 import { axis, COLOURS, heightFor, hover, namesAxis } from "./plot.js";
 
-const MOST_BARS = 15;
+const MOST_BARS = 12;
 
 const ofMany = (total, which) =>
   total > MOST_BARS ? ` These are the ${MOST_BARS} ${which} of ${figure(total)}.` : "";
@@ -82,7 +82,7 @@ export function failureBars(tested) {
   const rateOf = (plan, row) => plan.constraints[row].failure_rate;
   const worst = (row) => Math.max(...tested.map(({ plan }) => rateOf(plan, row)));
   const all = Object.keys(tested[0].plan.constraints)
-    .filter((row) => rateOf(tested[0].plan, row) !== null)
+    .filter((row) => worst(row) > 0)
     .sort((one, other) => worst(other) - worst(one));
   const names = all.slice(0, MOST_BARS);
   if (!names.length) return null;
@@ -90,8 +90,8 @@ export function failureBars(tested) {
   const range = [0, Math.max(0.1, worst(names[0]))];
   return {
     title: "How often each limit is broken",
-    about: `Shorter is safer.${ofMany(all.length, "most often broken")}`,
-    height: heightFor(names.length, 24 * tested.length) + (tested.length > 1 ? 20 : 0),
+    about: `Shorter is safer. Limits that always hold are left out.${ofMany(all.length, "most often broken")}`,
+    height: heightFor(names.length, 8 + 18 * tested.length) + (tested.length > 1 ? 20 : 0),
     traces: tested.map(({ name, plan }, at) =>
       bars(
         names,

@@ -1,5 +1,6 @@
 // Chooses charts by the fields that plans have, never by the method's name.
 
+import { isObject } from "../objects.js";
 import { solvedPlans } from "../results/plans.js";
 import { failureBars, satisfactionBars, valueBars } from "./bars.js";
 import { floorCurve, frontier } from "./frontier.js";
@@ -15,10 +16,10 @@ const ACROSS_PLANS = [
   [(plan) => isNumber(plan.floor) && isNumber(plan.mean_satisfaction), floorCurve],
   [(plan) => plan.ranks?.length > 1, frontier],
 ];
-const isRegion = (plan) => plan.lower && plan.upper;
+const isRegion = (plan) => isObject(plan.lower) && isObject(plan.upper);
 const OF_ONE_PLAN = [
-  [(plan) => plan.satisfaction, satisfactionBars],
-  [(plan) => plan.constraints, ({ plan }) => failureBars([{ name: "This plan", plan }])],
+  [(plan) => isObject(plan.satisfaction), satisfactionBars],
+  [(plan) => isObject(plan.constraints), ({ plan }) => failureBars([{ name: "This plan", plan }])],
 ];
 
 const drawn = (choices, view) =>

@@ -7,8 +7,8 @@ export const COLOURS = {
   main: "#0b6b66",
   wash: "rgba(11, 107, 102, 0.13)",
   goal: "#a85d00",
-  goalWash: "rgba(246, 185, 75, 0.16)",
-  other: "#5b62c9",
+  goalWash: "rgba(246, 185, 75, 0.1)",
+
   muted: "#8b9694",
   bad: "#b3362b",
   ink: "#1a2625",
@@ -24,10 +24,11 @@ export const label = (name, most = 40) => plain(shortened(name, most));
 export const hover = (...lines) => lines.map((line) => label(line, 60)).join("<br>");
 
 export const axis = (title, more = {}) => ({
-  title: { text: label(title), standoff: 10 },
+  title: { text: label(title), standoff: 10, font: { size: 13 } },
   automargin: true,
   fixedrange: true,
   zeroline: false,
+  ticklabelstandoff: 6,
   gridcolor: COLOURS.grid,
   exponentformat: "SI",
   minexponent: 5,
@@ -39,7 +40,7 @@ export const axis = (title, more = {}) => ({
 export const namesAxis = (names) =>
   axis("", {
     tickvals: names.map((_, at) => at),
-    ticktext: names.map((name) => `${label(name, innerWidth < 600 ? 14 : 26)}  `),
+    ticktext: names.map((name) => label(name, innerWidth < 600 ? 14 : 30)),
     range: [names.length - 0.5, -0.5],
     showgrid: false,
   });

@@ -28,7 +28,7 @@ function clipped(polygon, excess) {
 const sum = (numbers) => numbers.reduce((one, other) => one + other, 0);
 
 /** The corners of the splits of `total` that lie between the ends. */
-export function regionCorners(lower, upper, total) {
+function regionCorners(lower, upper, total) {
   const slack = total - sum(lower);
   const triangle = lower.map((_, top) => lower.map((end, k) => (k === top ? end + slack : end)));
   const rounding = 1e-9 * Math.abs(total);
@@ -74,11 +74,19 @@ function triangle(view, shares) {
       }),
     ];
   });
-  const side = (name, lead = "") => ({
-    title: { text: lead + label(name, 14) },
+  // Zoomed to the regions, with a margin around them.
+  const least = shares.map((name) => Math.min(...drawn.map(({ plan }) => plan.lower[name])));
+  const margin = Math.max(0.3 * (total - sum(least)), 0.03 * total);
+  const side = (k) => ({
+    title: {
+      text: `${k ? "<br>" : ""}${label(shares[k], 14)}`,
+      font: { size: 14, color: COLOURS.ink },
+    },
+    min: Math.max(0, least[k] - margin),
     gridcolor: COLOURS.grid,
     linecolor: COLOURS.muted,
-    ticks: "",
+    ticks: "outside",
+    tickcolor: COLOURS.muted,
     tickangle: 0,
     nticks: 6,
   });
@@ -92,9 +100,9 @@ function triangle(view, shares) {
     layout: {
       ternary: {
         sum: total,
-        aaxis: side(shares[0]),
-        baxis: side(shares[1], "<br>"),
-        caxis: side(shares[2], "<br>"),
+        aaxis: side(0),
+        baxis: side(1),
+        caxis: side(2),
       },
       showlegend: true,
       legend: {
@@ -105,7 +113,7 @@ function triangle(view, shares) {
         itemclick: false,
         itemdoubleclick: false,
       },
-      margin: { l: 44, r: 44, t: 44, b: 56 },
+      margin: { l: 44, r: 44, t: 52, b: 56 },
     },
   };
 }

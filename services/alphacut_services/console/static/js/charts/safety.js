@@ -94,8 +94,8 @@ export function costOfSafety(view) {
   return {
     title: "What safety costs",
     about:
-      "Further right, the limits hold under worse conditions." +
-      (goal.shapes ? " The amber band runs from your goal's best value to its worst." : ""),
+      "At level 0 the limits hold only if things go well, and at 1 even if they go badly. A level is not a probability: a stress test gives that." +
+      (goal.shapes ? " The goal lies between the dashed lines." : ""),
     height: 360,
     traces: [
       ...(isVague ? band : []),

@@ -109,7 +109,18 @@ export function mapField(about, values, names, build, parse) {
     parse &&
     all.size > PAGE_SIZE &&
     disclosure("Paste from a spreadsheet", () => pasteBox(all, parse, take));
-  const group = grouped(about, list.node, paste);
+  const clear = () => {
+    take([...all].map((name) => [name]));
+    announce(`Cleared ${about.title}.`);
+  };
+  const clearButton =
+    values &&
+    h(
+      "button.link.add",
+      { type: "button", "aria-label": `Clear ${about.title}`, onclick: clear },
+      "Clear",
+    );
+  const group = grouped(about, list.node, clearButton, paste);
   return { node: group.node, read, blame };
 }
 

@@ -17,11 +17,7 @@ export function methodField(methods, suited, chosen, onChoose) {
         onchange: () => onChoose(name),
       }),
       h("span.method-title", h("strong", methodTitle(name)), " ", h("code", name)),
-      h(
-        "span.hint",
-        description,
-        !suited.includes(name) && h("em", " Does not suit this problem."),
-      ),
+      h("span.hint", description, !suited.includes(name) && h("em", " Does not suit this model.")),
     );
   const group = grouped({}, h("div.methods", methods.map(option)));
   group.node.ariaLabel = "Method";

@@ -41,6 +41,16 @@ export const splitList = (text) =>
     .map((part) => part.trim())
     .filter(Boolean);
 
+/** The same for numbers, in which a comma may also be a decimal point. */
+export function splitValues(text) {
+  if (/^-?\d+,\d+%?$/.test(text)) {
+    const [one, two] = [text.replace(",", "."), text.replace(",", ", ")];
+    throw new TypingError(`Type ${one} for one value, or ${two} for two.`);
+  }
+  const isSpaced = !text.includes(";") && /\d,\d/.test(text) && /,\s/.test(text);
+  return splitList(isSpaced ? text.replace(/,\s/g, ";") : text);
+}
+
 export function joinList(parts) {
   return parts.some((part) => part.includes(",")) ? `${parts.join("; ")};` : parts.join(", ");
 }

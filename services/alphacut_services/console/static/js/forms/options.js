@@ -23,7 +23,7 @@ export function optionsField(method, value, names, inForce) {
   const isAboutObjectives = (schema) => schema["x-names"] === "objectives";
   const leading = offered.find(([key, schema]) => key !== "goals" && !isAboutObjectives(schema));
   const isMain = (key, schema) =>
-    offered.length <= FEW_OPTIONS ||
+    (offered.length <= FEW_OPTIONS && !schema.properties) ||
     [leading?.[0], "goals", ...(method.options.required ?? [])].includes(key) ||
     isAboutObjectives(schema) ||
     schema.type === "boolean" ||

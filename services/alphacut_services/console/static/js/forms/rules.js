@@ -1,7 +1,7 @@
 // Uncertainty rules, which make a model's exact numbers vague without rewriting it.
 
 import { h } from "../dom.js";
-import { figure } from "../format.js";
+import { figure, shortened } from "../format.js";
 import { objectOf, own } from "../objects.js";
 import { listField } from "./collections.js";
 import { grouped } from "./frame.js";
@@ -63,6 +63,7 @@ function ruleField(rule, names) {
     rule.equalities,
   );
   const meaning = h("p.hint");
+  const scope = h("summary");
   const isTolerance = () => on.read() === "tolerance";
 
   function side(field, path, faults) {
@@ -91,10 +92,16 @@ function ruleField(rule, names) {
     for (const unit of group.node.querySelectorAll(".rule .unit")) {
       unit.textContent = absolute.read() ? "" : "%";
     }
+    const covered = Object.entries({ rows, variables })
+      .filter(([, field]) => !field.node.hidden)
+      .map(([kind, { input }]) =>
+        input.value.trim() ? `the ${kind} ${shortened(input.value, 50)}` : `all ${kind}`,
+      );
+    scope.textContent = `Applies to ${covered.join(" and ")}`;
     const [low, high] = sides([], []).map((one) => (absolute.read() ? one : one * SAMPLE));
     const example = isTolerance()
       ? `A limit of ${SAMPLE} may be missed by up to ${figure(high)}.`
-      : `A ${SAMPLE} becomes “about ${SAMPLE}, from ${figure(SAMPLE - low)} to ${figure(SAMPLE + high)}”.`;
+      : `A value of ${SAMPLE} could then be ${figure(SAMPLE - low)} to ${figure(SAMPLE + high)}.`;
     meaning.textContent = `${TARGETS[on.read()][1]} ${low >= 0 && high >= 0 ? example : ""}`;
   }
 
@@ -109,17 +116,12 @@ function ruleField(rule, names) {
 
   const parts = { on, absolute, below, spread: above, rows, variables, equalities };
   const blame = ([key], detail) => (own(parts, key) ?? group).blame([], detail);
-  const isNarrowed = Boolean(rule.rows ?? rule.variables ?? rule.equalities);
+
   const group = grouped(
     {},
     h("div.rule", on.node, below.node, above.node, absolute.node),
     meaning,
-    h(
-      "details",
-      { open: isNarrowed },
-      h("summary", "Choose rows and variables"),
-      h("div.stack", rows.node, variables.node, equalities.node),
-    ),
+    h("details", scope, h("div.stack", rows.node, variables.node, equalities.node)),
   );
   group.node.addEventListener("input", update);
   update();

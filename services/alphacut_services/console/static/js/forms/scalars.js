@@ -2,7 +2,7 @@
 
 import { fill, h, newId } from "../dom.js";
 import { labelled } from "./frame.js";
-import { joinList, parseNumber, showNumber, splitList, TypingError } from "./numbers.js";
+import { joinList, parseNumber, showNumber, splitValues, TypingError } from "./numbers.js";
 
 const MOST_SUGGESTIONS = 30;
 
@@ -63,7 +63,7 @@ export function parseScalar(text, schema) {
   throw new TypingError(`“${text}” is not a number.`);
 }
 
-const showScalar = (value, schema) =>
+export const showScalar = (value, schema) =>
   typeof value === "number" ? showNumber(value, schema["x-percent"]) : value;
 
 /** What an empty field stands for need not be shown to the last digit. */
@@ -89,8 +89,8 @@ export function lineField(schema, values, item) {
   const field = textField(schema, {
     value: values,
     text: show(values),
-    parse: (text) => splitList(text).map((part) => parseScalar(part, item)),
-    placeholder: show(schema.default) ?? "With commas between",
+    parse: (text) => splitValues(text).map((part) => parseScalar(part, item)),
+    placeholder: show(schema.default) ?? "Values, with commas between",
     unit: item["x-percent"] && "%",
   });
   const blame = ([at], detail) =>

@@ -6,6 +6,7 @@
 import { fill, h } from "../dom.js";
 import { sentenceCase } from "../format.js";
 import { isObject, objectOf, own } from "../objects.js";
+
 import { listField, mapField } from "./collections.js";
 import { grouped } from "./frame.js";
 import {
@@ -16,11 +17,13 @@ import {
   parseScalar,
   scalarField,
   shapesOf,
+  showScalar,
 } from "./scalars.js";
 
 const MOST_CHOICES = 50;
 
 export function schemaField(schema, value, context) {
+  value ??= undefined;
   const shapes = shapesOf(schema);
   if (isScalar(schema)) return oneValue(shapes.length === 1 ? shapes[0] : schema, value, context);
   if (shapes.length > 1) {
@@ -96,9 +99,19 @@ function switchField(variants, first, value) {
 function arrayField(schema, value, context) {
   const item = itemOf(schema, schema.items);
   const inner = { names: context.names };
-  const title = isScalar(item) || item.properties ? undefined : "Value";
+  const title = item.properties ? undefined : item.type === "array" ? "Values" : "Value";
+  const usual = schema.default?.flatMap((one) => (isObject(one) ? Object.values(one) : one));
+  const about = {
+    ...schema,
+    description: [
+      schema.description,
+      usual && `Left empty, it is: ${usual.map((one) => showScalar(one, schema)).join(", ")}.`,
+    ]
+      .filter(Boolean)
+      .join(" "),
+  };
   const asList = (given) =>
-    listField(schema, given, (one) => schemaField({ title, ...item }, one, inner), {});
+    listField(about, given, (one) => schemaField({ title, ...item }, one, inner), {});
   if (isScalar(item)) return lineField(schema, value, item);
   const [simple, other] = [isScalar, (shape) => !isScalar(shape)].map((is) =>
     shapesOf(item).find(is),
@@ -156,12 +169,14 @@ function pairsField(schema, value, item, { names }) {
   return { node: list.node, read, blame };
 }
 
-/** Inside an object, what is needed or given comes first, without its description. */
+/** Inside an object, what is needed, given or listed first is on show, without its description. */
 function nestedPlacing(schema, value) {
+  const leading = Object.keys(schema.properties).slice(0, 2);
   const isMain = (key, inner) =>
     own(value, key) !== undefined ||
-    (schema.required ? schema.required.includes(key) : isScalar(inner));
-  return { isMain, isTerse: (inner) => isScalar(inner) && !inner.enum };
+    schema.required?.includes(key) ||
+    (leading.includes(key) && isScalar(inner));
+  return { isMain, isTerse: isScalar };
 }
 
 /** `placing.isMain(key, schema)` chooses the fields on show; the others are folded away. */
@@ -207,6 +222,15 @@ export function objectField(schema, value, context, placing = nestedPlacing(sche
 
   const nodes = (chosen) => chosen.map(({ field }) => field.node);
   const folded = parts.filter(({ isMain }) => !isMain);
+  // A choice is hard to make without its description, so that is kept within reach.
+  const explained = Object.entries(schema.properties)
+    .filter(
+      ([key, inner]) =>
+        inner.enum && inner.description && placing.isTerse(inner) && placing.isMain(key, inner),
+    )
+    .map(([key, inner]) =>
+      h("p.hint", `${inner.title ?? sentenceCase(key)}: ${inner.description}`),
+    );
   const summary = placing.more ?? (folded.length === 1 ? folded[0].title : "More");
   const group = grouped(
     schema,
@@ -214,7 +238,8 @@ export function objectField(schema, value, context, placing = nestedPlacing(sche
       placing.isAlwaysSent ? "div.stack" : "div.members",
       nodes(parts.filter(({ isMain }) => isMain)),
     ),
-    folded.length > 0 && h("details", h("summary", summary), h("div.stack", nodes(folded))),
+    folded.length > 0 &&
+      h("details", h("summary", summary), h("div.stack", explained, nodes(folded))),
   );
   return { node: group.node, read, blame };
 }

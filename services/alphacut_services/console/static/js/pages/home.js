@@ -28,6 +28,10 @@ function layoutHelp() {
         "as 20 ± 1, 30 ± 5% or 2.5..4, or keep your numbers exact and add the uncertainty here afterwards.",
     ),
     h(
+      "p",
+      "Under “sense”, write min or max for an objective, and <=, >= or = for a limit. “rhs” is the limit itself, and “tolerance” is how far it may give way.",
+    ),
+    h(
       "div.scroller",
       h(
         "table.sheet",
@@ -70,6 +74,14 @@ function exampleCard({ name, title, about, method }, faults, signal) {
   return h("li", actionButton("button.example", content, faults, open));
 }
 
+function exampleSection(title, examples, signal) {
+  const faults = h("div");
+  const cards = examples.map((example) => exampleCard(example, faults, signal));
+  return (
+    cards.length > 0 && h("section.stack.section", h("h2", title), faults, h("ul.examples", cards))
+  );
+}
+
 export async function homePage({ signal }) {
   const [examples, methods, recent] = await Promise.all([
     readExamples(),
@@ -77,10 +89,8 @@ export async function homePage({ signal }) {
     get(`/v1/jobs?limit=${RECENT_RUNS}`, { signal }),
   ]);
   const position = ({ method }) => methods.findIndex(({ name }) => name === method);
-  const faults = h("div");
-  const cards = examples
-    .toSorted((one, other) => position(one) - position(other))
-    .map((example) => exampleCard(example, faults, signal));
+  const inOrder = examples.toSorted((one, other) => position(one) - position(other));
+  const isInvented = ({ about }) => /invented/i.test(about);
   return [
     h(
       "section.hero",
@@ -111,7 +121,11 @@ export async function homePage({ signal }) {
         ),
         h("div.card", await runList(recent.items, signal)),
       ),
-    cards.length > 0 &&
-      h("section.stack.section", h("h2", "Or try an example"), faults, h("ul.examples", cards)),
+    exampleSection("Or try an example", inOrder.filter(isInvented), signal),
+    exampleSection(
+      "Examples from the research papers",
+      inOrder.filter((one) => !isInvented(one)),
+      signal,
+    ),
   ];
 }

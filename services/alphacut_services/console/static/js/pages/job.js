@@ -4,7 +4,7 @@ import { isBusy, post, settled } from "../api.js";
 import { announce, fill, h } from "../dom.js";
 import { moment } from "../format.js";
 import { readRun, readView } from "../records.js";
-import { decisionCard, roundDownloads } from "../results/decide.js";
+import { decisionBar, roundDownloads } from "../results/decide.js";
 import { reviseCard } from "../results/revise.js";
 import { roundOf, roundTabs } from "../results/rounds.js";
 import { resultView, titleOf } from "../results/view.js";
@@ -21,7 +21,13 @@ export async function jobPage({ id, query, signal }) {
   const again = address(`/problems/${problem.id}`, { from: job.id });
   const head = pageHead({
     title: problem.name,
-    about: [methodTitle(job.method), " · ", moment(job.created_at), " ", jobBadge(job)],
+    about: [
+      methodTitle(job.method),
+      " · ",
+      moment(job.created_at),
+      " ",
+      !isBusy(job) && jobBadge(job),
+    ],
     actions: h("a.button", { href: again }, "Change rules or method"),
   });
   if (isBusy(job)) return [head, progressCard(job, signal)];
@@ -100,19 +106,25 @@ function acceptance({ problem }, view) {
 async function roundView(run, round, askedPlan) {
   const { job, problem } = run;
   const view = await readView(round, problem, askedPlan);
-  const decision = h("div.decision");
+  const bar = h("div.dock", { role: "region", "aria-label": "Your decision" });
   const nodes = resultView(view, () => {
     remember(address(`/jobs/${job.id}`, { round: round.round, plan: view.index }));
-    fill(decision, decisionCard(run, view));
+    fill(bar, decisionBar(run, view));
   });
-  fill(decision, decisionCard(run, view));
+  fill(bar, decisionBar(run, view));
   const isOpen = job.status === "awaiting_feedback";
-  const side = h(
-    "div.side",
-    decision,
-    isOpen && reviseCard(run, view),
-    isOpen && h("p.centred", cancelButton(job, "button.link")),
-  );
+  const downloads =
+    !round.accepted &&
+    view.plan &&
+    card("Download this round", "Every plan, to the last digit.", roundDownloads(problem, round));
+  const main = h("div.stack.wide", nodes, !isOpen && downloads);
+  const side = () =>
+    h(
+      "div.side",
+      reviseCard(run, view),
+      downloads,
+      h("p.centred", cancelButton(job, "button.link")),
+    );
   return [
     round.accepted && acceptance(run, view),
     roundTabs(run, round),
@@ -122,6 +134,7 @@ async function roundView(run, round, askedPlan) {
         "info",
         `This is an earlier round. You can accept its plan or go on from it; round ${job.round} is kept.`,
       ),
-    h("div.columns", h("div.stack.wide", nodes), side),
+    isOpen ? h("div.columns", main, side()) : main,
+    bar,
   ];
 }

@@ -54,7 +54,7 @@ function modelCard(stored) {
       modelTables(stored.problem),
       h(
         "div.tight",
-        h("h3", "Download the model"),
+        h("strong", "Download the model"),
         downloadButtons(stored.name.slice(0, 60), fetchAs),
       ),
     ]),
@@ -80,6 +80,7 @@ export async function setupPage({ id, query, signal }) {
   ]);
   const optionsBox = h("div.stack");
   const optionsAbout = h("span");
+  const chosenMethod = h("p");
   // Each method keeps what was typed for it, with the rows that it was offered.
   const drafts = new Map();
   let options;
@@ -92,6 +93,7 @@ export async function setupPage({ id, query, signal }) {
     options =
       draft?.rows === rows.length ? draft.options : optionsField(chosen, given, { ...names, rows });
     drafts.set(name, { options, rows: rows.length });
+    fill(chosenMethod, h("strong", methodTitle(name)), ` · ${chosen.description}`);
     optionsAbout.textContent = options
       ? `For “${methodTitle(name)}”. Empty fields use their default, and you can change them after you see the result.`
       : `“${methodTitle(name)}” needs no options.`;
@@ -108,7 +110,7 @@ export async function setupPage({ id, query, signal }) {
   showOptions(first);
   // Rules can make more rows soft, and so give the options more names.
   uncertainty.node.addEventListener("click", () => showOptions(method.read()));
-  const isExact = !size.fuzzy_numbers && !(problem.constraints ?? []).some((row) => row.tolerance);
+  const isExact = !size.fuzzy_numbers && !size.tolerances;
   const layout = (button, faults) => [
     card(
       step(1, "What is uncertain?"),
@@ -132,7 +134,7 @@ export async function setupPage({ id, query, signal }) {
       ),
     ),
     faults,
-    h("div.actions.launch", button),
+    h("div.dock", chosenMethod, h("div.actions", button)),
   ];
   const fields = () => ({
     uncertainty,

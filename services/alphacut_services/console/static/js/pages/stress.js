@@ -1,4 +1,4 @@
-// A plan and the crisp plan, tried in the same random draws.
+// A plan and the crisp plan, each tried on random draws.
 
 import { ApiError } from "../api.js";
 import { failureBars } from "../charts/bars.js";
@@ -21,10 +21,14 @@ import { fieldText } from "../words.js";
 
 const MOST_OBJECTIVES = 6;
 
+const isOffCentre = ({ value, p5, p95 }) => p5 < p95 && (value < p5 || value > p95);
+
 function sideCard(title, about, result, objectives) {
   const [plan] = result.plans;
   const share = h("div.meter", h("div"));
   share.firstChild.style.width = `${100 * plan.all_hold_rate}%`;
+  // With many limits, hardly any draw keeps them all, and only this tells two plans apart.
+  const broken = Object.values(plan.constraints).reduce((sum, row) => sum + row.failure_rate, 0);
   const outcomes = objectives.slice(0, MOST_OBJECTIVES).map((name) => ({
     title: name,
     text: figure(plan.objectives[name].value),
@@ -35,7 +39,20 @@ function sideCard(title, about, result, objectives) {
     about,
     h("p.headline", h("strong", rate(plan.all_hold_rate)), " of draws keep every limit"),
     share,
-    figures([...outcomes, { title: "Safety level", text: degree(plan.feasibility_degree) }]),
+    figures([
+      ...outcomes,
+      {
+        title: "Limits broken",
+        text: figure(Number(broken.toPrecision(3))),
+        note: "In the average draw",
+      },
+      { title: "Safety level", text: degree(plan.feasibility_degree) },
+    ]),
+    objectives.some((name) => isOffCentre(plan.objectives[name])) &&
+      h(
+        "p.hint",
+        "Lopsided numbers pull the draws further towards their long side than they pull the expected value.",
+      ),
     warningList(result.warnings),
   );
 }
@@ -48,8 +65,32 @@ function failuresCard(problem, tested) {
     cell: (row) => fieldText("failure_rate", plan.constraints[row].failure_rate),
     sortBy: (row) => plan.constraints[row].failure_rate,
   }));
-  const limits = nameTable("rows", problem.names.constraints, columns);
-  return chart && h("section.card", h("h2", "Limit by limit"), chartFigure(chart), limits);
+  if (!chart)
+    return problem.size.constraints > 0 && notice("good", "No limit was broken in any draw.");
+  const [{ sortBy }] = columns;
+  const weakestFirst = problem.names.constraints.toSorted(
+    (one, other) => sortBy(other) - sortBy(one),
+  );
+  return card(
+    "Limit by limit",
+    null,
+    chartFigure(chart),
+    nameTable("limits", weakestFirst, columns),
+  );
+}
+
+function verdict(objective, [mine, ordinary]) {
+  const [value, usual] = [mine, ordinary].map(({ plan }) => plan.objectives[objective].value);
+  const share = usual ? ` (${rate(Math.abs(value / usual - 1))})` : "";
+  const price =
+    figure(value) === figure(usual)
+      ? "the same"
+      : `${figure(Math.abs(value - usual))}${share} ${value > usual ? "higher" : "lower"}`;
+  return h(
+    "p.message",
+    `Your plan keeps every limit in ${rate(mine.plan.all_hold_rate)} of the draws, and the ordinary plan in ` +
+      `${rate(ordinary.plan.all_hold_rate)}. With your plan, the expected ${objective} is ${price}.`,
+  );
 }
 
 function report(view, objective, { chosen, crisp, ordinary }) {
@@ -63,6 +104,7 @@ function report(view, objective, { chosen, crisp, ordinary }) {
   const about = `The best for ${objective} if every number took its expected value.${unproven}`;
   const reversed = tested.toReversed();
   return [
+    ordinary && verdict(objective, tested),
     h(
       "div.halves.trial",
       sideCard("Your plan", `${titleOf(view)} of round ${view.round.round}.`, chosen, objectives),
@@ -119,8 +161,7 @@ export async function stressPage({ id, query, signal }) {
     pageHead({
       trail: runTrail(run, here),
       title: "Stress test",
-      about:
-        "Your plan and the ordinary one, tried on the same random draws of the uncertain numbers.",
+      about: "Your plan and the ordinary one, each tried on random draws of the uncertain numbers.",
       actions: job.status === "awaiting_feedback" && acceptButton(job, view),
     }),
     objectives.length > 1 &&

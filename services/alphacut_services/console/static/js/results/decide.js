@@ -4,10 +4,12 @@ import { h } from "../dom.js";
 import { textField } from "../forms/scalars.js";
 import { address } from "../router.js";
 import { confirmFirst, downloadButtons, exportOf } from "../ui/actions.js";
-import { card } from "../ui/layout.js";
-import { canAccept } from "./plans.js";
+
+import { canAccept, measuresOf } from "./plans.js";
 import { answer, showLatest } from "./revise.js";
 import { planFigures, titleOf } from "./view.js";
+
+const MOST_OUTCOMES = 3;
 
 export function acceptButton(job, view) {
   function onclick() {
@@ -48,20 +50,24 @@ export function roundDownloads(problem, round, options) {
   return downloadButtons(stem, exportOf(round.links.result), options);
 }
 
-export function decisionCard({ job, problem }, view) {
+/** It stays in sight while the planner looks through the plans. */
+export function decisionBar({ job }, view) {
   const { round, plan, index } = view;
-  const isOpen = job.status === "awaiting_feedback";
   if (!canAccept(plan)) return null;
   const stress = address(`/jobs/${job.id}/stress`, { round: round.round, plan: index });
-  return card(
-    isOpen ? "Your decision" : "This plan",
-    `${titleOf(view)} of round ${round.round}`,
+  const outcomes = measuresOf(view)
+    .filter(({ objective }) => objective !== undefined)
+    .slice(0, MOST_OUTCOMES);
+  return [
     h(
-      "div.actions.fill",
-      isOpen && acceptButton(job, view),
-      h("a.button", { href: stress }, "Stress-test it"),
+      "p",
+      h("strong", titleOf(view)),
+      outcomes.map(({ title, text }) => ` · ${title} ${text(plan)}`),
     ),
-    !round.accepted &&
-      h("div.tight", h("h3", "Download this round"), roundDownloads(problem, round)),
-  );
+    h(
+      "div.actions",
+      h("a.button", { href: stress }, "Stress-test it"),
+      job.status === "awaiting_feedback" && acceptButton(job, view),
+    ),
+  ];
 }

@@ -25,14 +25,20 @@ function conflictTable({ constraints = [], bounds = [] }, rows, variables) {
   return table({ noun: "clashes", columns, rows: entries, textOf: ([name]) => name }).node;
 }
 
+/** A change that was rounded down would fall just short of giving a plan. */
+function roundedOutwards(change) {
+  const unit = Math.min(1, 10 ** (Math.floor(Math.log10(Math.abs(change))) - 3));
+  return change && Math.sign(change) * Math.ceil(Math.abs(change) / unit - 1e-9) * unit;
+}
+
 function repairTable(repair, rows) {
   const columns = [
     { title: "Limit", cell: ([name]) => name },
     { title: "Now", numeric: true, cell: ([name]) => numberText(rows.get(name).rhs) },
     {
-      title: "Change by",
+      title: "Change by (rounded up)",
       numeric: true,
-      cell: ([, by]) => h("strong", signed(by)),
+      cell: ([, by]) => h("strong", signed(roundedOutwards(by))),
       sortBy: ([, by]) => by,
     },
   ];

@@ -34,8 +34,8 @@ export function planTitle(plan, index) {
 export const leadObjective = ({ result, round, problem }) =>
   result.details.objective ?? round.options.objective ?? problem.names.objectives[0];
 
-export function rankTitles({ result, round, plan }) {
-  const functions = round.options.functions ?? result.details.functions ?? [{ name: "expected" }];
+export function rankTitles({ round, plan }) {
+  const functions = round.options.functions ?? [{ name: "expected" }];
   return plan.ranks.map((_, at) => {
     const { name = `measure ${at + 1}`, weight, sense, ...parameters } = functions[at] ?? {};
     const given = Object.keys(parameters).length ? ` (${fieldText("", parameters)})` : "";
@@ -65,14 +65,15 @@ export function measuresOf(view, { withNaming = false } = {}) {
   const fields = Object.entries(sample)
     .filter(([key, value]) => !leftOut.includes(key) && typeof value !== "object")
     .map(([key]) => measure(fieldTitle(key), key, (plan) => plan[key]));
-  return [...objectives, ...ranks, ...fields];
+  const wordsLast = fields.toSorted((one, other) => other.numeric - one.numeric);
+  return [...objectives, ...ranks, ...wordsLast];
 }
 
-export const technicalFacts = (plan) =>
-  TECHNICAL.filter((key) => plan?.[key] != null).map((key) => [
-    `${fieldTitle(key)} of this plan`,
-    fieldText(key, plan[key]),
-  ]);
+/** What neither the measures nor the tables show. */
+export const technicalFacts = (plan = {}) =>
+  Object.entries(plan)
+    .filter(([key, value]) => TECHNICAL.includes(key) || (Array.isArray(value) && key !== "ranks"))
+    .map(([key, value]) => [`${fieldTitle(key)} (this plan)`, fieldText(key, value)]);
 
 /** How far an objective may lie from its value. */
 export function rangeText({ fuzzy, p5, p95 }) {

@@ -8,7 +8,12 @@ import { fieldText, fieldTitle } from "../words.js";
 import { mapsOf, measuresOf, planTitle } from "./plans.js";
 
 const MOST_MEASURES = 12;
-const KINDS = { variables: "Variable", objectives: "Objective", rows: "Goal or limit" };
+const KINDS = {
+  variables: "Variable",
+  objectives: "Objective",
+  rows: "Goal or limit",
+  limits: "Limit",
+};
 
 /** `chosen()` gives the index of the plan on show. */
 export function plansTable(view, chosen, onChoose) {
@@ -80,7 +85,10 @@ function kindOf(map, key, { names }) {
   // A row may share its name with a variable.
   if (isOver("variables") && !["duals", "satisfaction", "constraints"].includes(key))
     return "variables";
-  return isOver("objectives") ? "objectives" : "rows";
+  if (isOver("objectives") && key !== "satisfaction") return "objectives";
+  const has = (kind) => names[kind].some((name) => Object.hasOwn(map, name));
+  if (has("objectives")) return "rows";
+  return has("variables") && !has("constraints") ? "variables" : "limits";
 }
 
 export function nameTable(kind, names, columns, filter) {
@@ -101,7 +109,12 @@ export function planTables({ plan, problem }) {
     .filter(([, map]) => Object.keys(map).length)
     .map(([key, map]) => ({ key, map, kind: kindOf(map, key, problem) }));
   const { variables, objectives, constraints } = problem.names;
-  const orders = { variables, objectives, rows: [...objectives, ...constraints] };
+  const orders = {
+    variables,
+    objectives,
+    rows: [...objectives, ...constraints],
+    limits: constraints,
+  };
   return Object.keys(KINDS).map((kind) => {
     const these = maps.filter((one) => one.kind === kind);
     const known = orders[kind].filter((name) => these.some(({ map }) => Object.hasOwn(map, name)));

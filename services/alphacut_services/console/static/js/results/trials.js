@@ -30,7 +30,7 @@ async function trial(parent, method, options, signal, report) {
 }
 
 /**
- * Evaluates `values` and the crisp plan on the same draws. `ordinary` is null when there is no
+ * Evaluates `values` and the crisp plan. `ordinary` is null when there is no
  * crisp plan, and `crisp.message` then says why.
  */
 export async function stressTest(parent, values, objective, signal, progress) {

@@ -5,9 +5,9 @@ import { chartFigure } from "../charts/plot.js";
 import { announce, fill, h } from "../dom.js";
 import { count, figure, moment } from "../format.js";
 import { readResult } from "../records.js";
-import { card, disclosure, facts, figures } from "../ui/layout.js";
+import { disclosure, facts, figures } from "../ui/layout.js";
 import { badge, loading, notice, warningList } from "../ui/states.js";
-import { fieldText, fieldTitle } from "../words.js";
+import { fieldMeaning, fieldText, fieldTitle } from "../words.js";
 import { diagnosisCards } from "./diagnosis.js";
 import { measuresOf, planTitle, rangeText, technicalFacts } from "./plans.js";
 import { plansTable, planTables } from "./tables.js";
@@ -43,6 +43,12 @@ function roundDetails({ result, round, plan }) {
   ]);
 }
 
+function glossary(plan) {
+  const terms = Object.keys(plan).filter(fieldMeaning);
+  const line = (key) => h("p.hint", h("strong", `${fieldTitle(key)}: `), fieldMeaning(key));
+  return terms.length > 0 && h("div", terms.map(line));
+}
+
 function findings({ result, round, plan }) {
   const comment = round.feedback?.comment;
   // A plan that was only measured was never meant to be the best.
@@ -69,7 +75,9 @@ export function resultView(view, onChoose) {
   const chartsBox = h("div.stack");
   const planBox = h("section.card.plan");
   const detailsBox = h("section.card");
-  const plans = result.plans.length > 1 && plansTable(view, () => view.index, choose);
+  const isWorthListing = view.plan || new Set(result.plans.map(({ status }) => status)).size > 1;
+  const plans =
+    result.plans.length > 1 && isWorthListing && plansTable(view, () => view.index, choose);
 
   function change(settings) {
     const focused = document.activeElement.dataset.keep;
@@ -99,6 +107,7 @@ export function resultView(view, onChoose) {
       planFigures(view),
       single.map((chart) => chartFigure(chart)),
       planTables(view),
+      glossary(view.plan),
     );
   }
 
@@ -124,9 +133,13 @@ export function resultView(view, onChoose) {
     findings(view),
     diagnosisCards(result.details, problem),
     plans &&
-      card(
-        "The plans",
-        view.plan && "Choose one, in the table or the chart, to see it in full below.",
+      h(
+        "section.card",
+        h(
+          "div.card-head",
+          h("h2", "The plans"),
+          view.plan && h("p.hint", "Choose one, in a chart or the table, to see it in full below."),
+        ),
         chartsBox,
         plans.node,
       ),

@@ -61,12 +61,15 @@ export function confirmFirst({ title, content, verb, tone = "primary", task }) {
     await task();
     dialog.close();
   });
+  // So that Enter in a field confirms.
+  confirm.type = "submit";
   const close = () => dialog.close();
   const dialog = h(
     "dialog",
     { "aria-labelledby": id, onclose: () => dialog.remove() },
     h(
-      "div.stack",
+      "form.stack",
+      { onsubmit: (event) => event.preventDefault() },
       h("h2", { id }, title),
       content,
       faults,

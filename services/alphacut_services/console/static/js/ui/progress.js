@@ -1,13 +1,12 @@
 // How far a job has got.
 
 import { h } from "../dom.js";
-import { figure } from "../format.js";
 
 function describe(job, error) {
   if (error) return "The service is not answering. The run is kept, and this page keeps trying.";
   if (job.status === "queued") return "Waiting for a free worker…";
   const { done, total } = job.progress;
-  return total > 1 ? `Solving: ${figure(done)} of ${figure(total)} steps done.` : "Solving…";
+  return total > 1 ? `Solving: ${Math.floor((100 * done) / total)}% done.` : "Solving…";
 }
 
 export function progressBar() {
