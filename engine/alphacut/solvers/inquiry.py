@@ -13,6 +13,7 @@ Otherwise the solver makes its next attempt, in another way.
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -29,7 +30,7 @@ from alphacut.solvers.proofs import (
     proves_infeasible,
     without_noise,
 )
-from alphacut.solvers.verify import TOLERANCE, tidy
+from alphacut.solvers.verify import TOLERANCE, rows_hold, tidy
 
 # A plan overrules a claim that there is none only if it holds this closely.
 _OVERRULING = 1e-10
@@ -49,6 +50,7 @@ class Inquiry:
     ) -> None:
         self._backend, self._end, self._mip_gap, self._holds = backend, end, mip_gap, holds
         self._depth = 0
+        self._may_refute = True
 
     def answer(
         self, program: Program, start: Floats | None = None, basis: object = None
@@ -164,15 +166,17 @@ class Inquiry:
 
     def _is_refuted(self, program: Program) -> bool:
         """Solvers stumble most on programs with no plan. This way of asking always has one."""
-        seconds = max(0.0, self._end - time.monotonic()) / 2
-        elastic = least_violation(program)
-        said = WarmHiGHS().solve(elastic, Attempt(0, seconds, 0.0))
-        if isinstance(said, Doubt) or said.duals is None:
+        if not self._may_refute:
             return False
-        missed = float(elastic.cost @ said.values)
-        if missed > _CLEAR_MISS and prove_optimal(elastic, said.values, said.duals) is not None:
-            return True
-        return missed > TOLERANCE and proves_infeasible(program, without_noise(said.duals))
+        elastic, halfway = least_violation(program), (time.monotonic() + self._end) / 2
+        inquiry = Inquiry(WarmHiGHS(), halfway, 0.0, partial(rows_hold, elastic))
+        inquiry._may_refute = False
+        least = inquiry.answer(elastic)
+        if least is None or least.duals is None or least.objective <= TOLERANCE:
+            return False
+        return least.objective > _CLEAR_MISS or proves_infeasible(
+            program, without_noise(least.duals)
+        )
 
     def _aside(self) -> "Inquiry":
         """For side questions, which must not disturb the live model between attempts."""
@@ -195,6 +199,8 @@ class Inquiry:
             elif isinstance(said, Solution) and said.status.has_plan:
                 if plan := self._plan(program, said.values):
                     return plan
+                if said.status is Status.FEASIBLE:
+                    return Solution(Status.INFEASIBLE, doubtful=doubtful)
                 doubtful = True
             else:
                 proven = isinstance(said, Solution) and said.status is Status.INFEASIBLE
