@@ -44,7 +44,8 @@ def prove_optimal(program: Program, values: Floats, duals: Floats) -> Floats | N
 
 
 def without_noise(multipliers: Floats) -> Floats:
-    return multipliers * (np.abs(multipliers) > _NOISE * np.abs(multipliers).max(initial=0.0))
+    sizes = np.abs(multipliers)
+    return np.where(sizes > _NOISE * sizes.max(initial=0.0), multipliers, 0.0)
 
 
 def proves_infeasible(program: Program, multipliers: Floats, cancelled: float = CANCELLED) -> bool:
