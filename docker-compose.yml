@@ -5,6 +5,7 @@ x-alphacut: &alphacut
   build: .
   init: true
   restart: unless-stopped
+  # Keep this 10 s above ALPHACUT_DRAIN_SECONDS.
   stop_grace_period: 15s
   environment:
     ALPHACUT_DATABASE_URL: postgresql://alphacut@postgres/alphacut

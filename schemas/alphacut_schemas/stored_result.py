@@ -61,7 +61,7 @@ def _vectors(arrays: dict[str, Any]) -> Iterator[tuple[int, str, Floats]]:
 
 
 def result_document(
-    stored: StoredResult, values: Values = "all", encoded: bool = False
+    stored: StoredResult, values: Values = "all", encoded: bool = False, accepted: int | None = None
 ) -> dict[str, Any]:
     """The result as clients get it, but for what the job adds.
 
@@ -73,7 +73,7 @@ def result_document(
     arrays = load(stored.vectors)
     names = orjson.loads(arrays["names"].tobytes())
     for position, kind, vector in _vectors(arrays):
-        if values == "all" or position == document["recommended"]:
+        if values == "all" or position in (document["recommended"], accepted):
             by_name = dict(zip(names, vector.tolist(), strict=True))
             plan = document["plans"][position]
             plan[kind] = orjson.Fragment(orjson.dumps(by_name)) if encoded else by_name

@@ -3,6 +3,8 @@
 A task names no job: the worker that gets one claims the first job in the database's order.
 """
 
+import re
+import ssl
 import time
 from collections.abc import Callable, Iterator
 from urllib.parse import parse_qs, urlsplit
@@ -43,14 +45,17 @@ def celery_app(settings: Settings, socket_timeout: float = _TIMEOUT_SECONDS) -> 
             "ack_emulation": False,
         },
     )
+    if str(settings.broker_url).startswith("rediss:"):
+        # By default Celery would trust any certificate.
+        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
     return app
 
 
 def _redis_url(broker_url: str) -> str:
-    """Celery and redis-py spell a Unix socket differently."""
+    """Celery and redis-py spell a Unix socket and a certificate check differently."""
     parts = urlsplit(broker_url)
     if parts.scheme != "redis+socket":
-        return broker_url
+        return re.sub(r"(?<=ssl_cert_reqs=)CERT_(\w+)", lambda found: found[1].lower(), broker_url)
     number = parse_qs(parts.query).get("virtual_host", ["0"])[0]
     return f"unix://{parts.netloc}{parts.path}?db={number}"
 

@@ -1,6 +1,7 @@
 """The processes that make up the service, and how they are run together."""
 
 import http.client
+import re
 import socket
 import sys
 import tempfile
@@ -50,11 +51,11 @@ def broker_for(settings: Settings) -> tuple[Settings, list[Part]]:
     """The embedded broker and settings that point to it, unless they name a broker already."""
     if settings.broker_url:
         return settings, []
-    # A socket's path may have about 100 bytes, which rules out the data folder.
-    folder = temporary_path(None if len(tempfile.gettempdir()) < 70 else "/tmp")
-    path = folder / "broker"
+    # A socket's path goes into a URL and may have about 100 bytes, so the data folder won't do.
+    is_plain = re.fullmatch(r"[\w./-]{1,69}", tempfile.gettempdir(), re.ASCII)
+    path = temporary_path(None if is_plain else "/tmp") / "broker"
     embedded = settings.model_copy(update={"broker_url": f"redis+socket://{path}"})
-    return embedded, [Part("broker", valkey_command(path), folder=folder, stops_last=True)]
+    return embedded, [Part("broker", valkey_command(path), socket=path)]
 
 
 def run(

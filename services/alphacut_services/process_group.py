@@ -12,7 +12,7 @@ from pathlib import Path
 
 # The guard's input closes when this process ends, however it ends. Being a process apart, the
 # guard works even when we were killed outright and the child is stuck in a solver.
-_GUARD = 'read -r line; kill -s KILL -- "-$1" 2>/dev/null; rm -rf -- "$2"'
+_GUARD = 'trap "" TERM INT HUP; read -r line; kill -s KILL -- "-$1" 2>/dev/null; rm -rf -- "$2"'
 
 
 def temporary_path(parent: str | None = None) -> Path:
@@ -30,7 +30,7 @@ class ProcessGroup:
         folder: Path | None = None,
     ) -> None:
         self._folder = str(folder or temporary_path())
-        Path(self._folder).mkdir(mode=0o700)
+        self.keep_folder()
         self.leader = subprocess.Popen(
             command,
             env={**os.environ, "TMPDIR": self._folder, "TMP": self._folder, **environment},
@@ -46,6 +46,10 @@ class ProcessGroup:
             stdout=subprocess.DEVNULL,
             start_new_session=True,
         )
+
+    def keep_folder(self) -> None:
+        """Make the folder if it is not there. Cleaners of old temporary files remove such."""
+        Path(self._folder).mkdir(mode=0o700, parents=True, exist_ok=True)
 
     def kill(self) -> None:
         # macOS answers EPERM for a group of which only zombies remain.

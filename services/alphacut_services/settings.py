@@ -3,6 +3,7 @@
 from ipaddress import IPv4Network, IPv6Network
 from pathlib import Path
 from typing import Annotated, Any, Literal
+from urllib.parse import quote, unquote
 
 from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
@@ -62,7 +63,7 @@ class Settings(BaseSettings):
         if scheme in ("postgres", "postgresql", "postgresql+psycopg"):
             return f"postgresql+psycopg://{rest}"
         if scheme == "sqlite" and rest.startswith("/") and rest not in ("/", "/:memory:"):
-            return sqlite_url(Path(rest[1:]))
+            return sqlite_url(Path(unquote(rest[1:].partition("?")[0])))
         raise ValueError("use postgresql://USER:PASSWORD@HOST/NAME or sqlite:///FILE")
 
     @field_validator("broker_url")
@@ -92,4 +93,4 @@ class Settings(BaseSettings):
 
 def sqlite_url(file: Path) -> str:
     """Absolute, because child processes run in another folder."""
-    return f"sqlite:///{file.resolve()}"
+    return f"sqlite:///{quote(str(file.resolve()))}"

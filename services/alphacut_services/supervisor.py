@@ -24,19 +24,22 @@ _LONGEST_PAUSE = 5.0
 
 @dataclass
 class Part:
-    """A part that `stops_last` is one that the others need while they drain."""
+    """A part that serves on a Unix `socket` is one that the others need while they drain."""
 
     name: str
     command: Sequence[str]
     pass_fds: Sequence[int] = ()
-    folder: Path | None = None
-    stops_last: bool = False
+    socket: Path | None = None
     _group: ProcessGroup | None = field(default=None, init=False)
     _since: float = field(default=0.0, init=False)
     _pause: float = field(default=0.0, init=False)
 
     def keep_running(self, environment: Mapping[str, str]) -> None:
         now = time.monotonic()
+        if self._group:
+            self._group.keep_folder()
+            if self.socket and now - self._since > _HEALTHY_SECONDS and not self.socket.exists():
+                self._group.leader.kill()
         if self._group and (code := self._group.leader.poll()) is not None:
             log.warning("part ended; restarting it", part=self.name, exit_code=code)
             self.kill()
@@ -44,7 +47,8 @@ class Part:
             self._pause = 0.0 if healthy else min(2 * self._pause + 0.2, _LONGEST_PAUSE)
             self._since = now
         if self._group is None and now >= self._since + self._pause:
-            self._group = ProcessGroup(self.command, environment, self.pass_fds, self.folder)
+            folder = self.socket and self.socket.parent
+            self._group = ProcessGroup(self.command, environment, self.pass_fds, folder)
             self._since = now
             log.info("part started", part=self.name, pid=self._group.leader.pid)
 
@@ -97,7 +101,7 @@ class Supervisor:
         return self._first_signal is None
 
     def __exit__(self, *exception: object) -> None:
-        draining = [part for part in self._parts if not part.stops_last]
+        draining = [part for part in self._parts if not part.socket]
         for part in draining:
             part.ask_to_stop()
         end = time.monotonic() + self._grace_seconds

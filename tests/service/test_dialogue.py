@@ -155,3 +155,5 @@ def test_values_chooses_which_plans_carry_maps(api, waiting):
         return [index for index, plan in enumerate(plans) if "values" in plan]
 
     assert [carriers(kind) for kind in ("all", "recommended", "none")] == [list(range(7)), [2], []]
+    api.accept(waiting, plan=5)
+    assert carriers("recommended") == [2, 5]

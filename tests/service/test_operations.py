@@ -3,12 +3,15 @@
 import http.client
 import json
 import select
+import ssl
 import subprocess
 from urllib.parse import urlsplit
 
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from alphacut_services.broker import celery_app
+from alphacut_services.settings import Settings, sqlite_url
 from tests.support.deployment import ALPHACUT, clean_environment, deploy, eventually
 from tests.support.models import capped, endless
 
@@ -80,6 +83,21 @@ def test_a_wrong_setup_gets_advice_and_no_traceback(tmp_path, command, settings,
     )
     assert (done.returncode, "Traceback" in done.stderr) == (1, False)
     assert advice in done.stderr
+
+
+def test_a_data_folder_may_have_any_name(tmp_path):
+    folder = tmp_path / "a?b %20#é"
+    subprocess.run(
+        [*ALPHACUT, "migrate", "--data-dir", folder], env=clean_environment(), check=True
+    )
+    url = sqlite_url(folder / "alphacut.db")
+    assert (folder / "alphacut.db").exists()
+    assert Settings(database_url=url).database_url == url
+
+
+def test_a_broker_over_tls_has_its_certificate_checked():
+    app = celery_app(Settings(broker_url="rediss://broker.example/0"))
+    assert app.connection().ssl["ssl_cert_reqs"] == ssl.CERT_REQUIRED
 
 
 def test_a_port_in_use_gets_advice(service):

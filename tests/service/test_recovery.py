@@ -1,7 +1,9 @@
 """`alphacut serve` loses no job when a part dies, freezes or is stopped."""
 
+import shutil
 import signal
 
+import psutil
 import pytest
 
 from tests.support.deployment import REDIS, Api, deploy, eventually, is_alive
@@ -73,12 +75,25 @@ def test_a_killed_api_and_broker_are_restarted(fragile):
         eventually(lambda: api.get("/readyz").status_code == 200)
 
 
+def test_jobs_go_on_after_a_cleaner_empties_the_temporary_folder(fragile):
+    for folder in (fragile.folder / "tmp").iterdir():
+        shutil.rmtree(folder, ignore_errors=True)
+    with Api(fragile.address) as api:
+        assert api.run(capped(1), solver="cbc")["outcome"] == "optimal"
+        eventually(lambda: REDIS or list(fragile.folder.glob("tmp/*/broker")))
+        eventually(lambda: api.get("/readyz").status_code == 200)
+
+
 @pytest.mark.parametrize("sign", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_stopping_leaves_nothing_and_jobs_go_on_after_a_restart(fragile, sign):
     waiting = fragile.api.run(example("alpha_sweep-jimenez"), interactive=True)
     long = fragile.api.submit(endless(solver="cbc"))
     busy_worker(fragile)
     processes = fragile.command.descendants()
+    if sign == signal.SIGTERM:
+        # As systemd does it: every process at once.
+        for process in [psutil.Process(fragile.command.process.pid), *processes]:
+            process.terminate()
     assert fragile.stop(sign) == (-sign if sign == signal.SIGKILL else 0)
     eventually(lambda: not any(map(is_alive, processes)))
     assert list((fragile.folder / "tmp").iterdir()) == []

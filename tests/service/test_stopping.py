@@ -62,6 +62,15 @@ def test_a_solver_that_ignores_the_time_limit_is_killed(service, solver):
     assert leftover_files(service) == []
 
 
+def test_a_frozen_solver_that_cannot_take_a_large_order_is_replaced(service):
+    service.api.run(capped(1))
+    body = capped(1)
+    body["problem"]["variables"] += [{"name": f"idle{j}"} for j in range(20_000)]
+    service.command.descendants("alphacut_workers.solver_main")[0].suspend()
+    job = service.api.run(body)
+    assert (job["outcome"], job["attempts"]) == ("optimal", 2)
+
+
 def test_a_job_that_always_crashes_its_solver_fails_after_three_attempts(service):
     job = service.api.submit(endless())
     behind = service.api.submit(capped(2))

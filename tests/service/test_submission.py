@@ -144,6 +144,16 @@ def test_a_bad_upload_names_its_part(api, files, form, pointer):
     assert error["errors"][0]["pointer"] == pointer
 
 
+def test_a_damaged_form_and_a_mangled_file_are_refused_not_misread(api):
+    kind = {"Content-Type": "multipart/form-data; boundary=b"}
+    part = b'--b\r\nContent-Disposition: form-data; name="file"\r\n\r\n' + MPS.replace(
+        b" x ", b" \xe9 "
+    )
+    api.expect(400, "POST", "/v1/problems", content=part, headers=kind)
+    error = api.expect(422, "POST", "/v1/problems", content=part + b"\r\n--b--\r\n", headers=kind)
+    assert "file=@" in error["detail"]
+
+
 def test_a_gzipped_json_body_is_read(api):
     packed = gzip.compress(json.dumps(capped(2)).encode())
     job = api.expect(

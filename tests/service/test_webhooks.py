@@ -1,6 +1,7 @@
 """Webhooks reach a receiver on loopback, signed and retried. The guard never opens a socket."""
 
 import json
+import select
 import socket
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from ipaddress import ip_network
@@ -94,6 +95,26 @@ def test_a_receiver_that_answers_gone_is_not_tried_again(service, receiver):
     job = service.api.run(capped(1), webhook_url=receiver.url)
     eventually(lambda: "webhook dropped" in str(service.command.log_lines_for(job)))
     assert len(receiver.received) == 1
+
+
+def test_a_silent_receiver_takes_two_senders_and_holds_up_nobody_else(api, receiver):
+    with socket.create_server(("127.0.0.1", 0), backlog=50) as silent:
+        url = f"http://127.0.0.1:{silent.getsockname()[1]}/hook"
+        for _ in range(15):
+            api.run(capped(1), webhook_url=url)
+        api.run(capped(1), webhook_url=receiver.url)
+        eventually(lambda: receiver.received)
+        for answered in range(15):
+            with silent.accept()[0] as connection:
+                if answered == 0:
+                    with silent.accept()[0] as second:
+                        assert select.select([silent], [], [], 0)[0] == []
+                        second.recv(65536)
+                connection.recv(65536)
+                connection.sendall(b"HTTP/1.1 410 Gone\r\n\r\n")
+                connection.shutdown(socket.SHUT_WR)
+                while connection.recv(65536):
+                    pass
 
 
 class StubTransport:

@@ -5,10 +5,12 @@ worker could run. `alphacut worker --workers N` runs N of them.
 """
 
 import gc
+import os
 import warnings
 from functools import cache
 from typing import Any
 
+import structlog
 from celery import signals
 from celery.exceptions import SecurityWarning
 from celery.worker import state
@@ -34,7 +36,7 @@ app.conf.update(
     worker_disable_prefetch=True,
     # Leases bring lost work back. Late acknowledgement would only add ways to fail.
     task_acks_late=False,
-    # Left unset, this brings a warning with each reconnection. It only concerns late acknowledgement.
+    # It concerns only late acknowledgement, but left unset it warns at each reconnection.
     worker_cancel_long_running_tasks_on_connection_loss=True,
     worker_enable_remote_control=False,
     worker_redirect_stdouts=False,
@@ -53,15 +55,20 @@ def _worker() -> tuple[Runner, Duties]:
 
 def _run_round() -> None:
     runner, duties = _worker()
-    with duties.stall_watch:
-        runner.run_next()
+    try:
+        with duties.stall_watch:
+            runner.run_next()
+    except Exception:
+        # Celery would go on, and a broken worker would use up every task in the queue.
+        structlog.get_logger().exception("worker failed; exiting so that a fresh one starts")
+        os._exit(1)
 
 
 def _start(**_: Any) -> None:
     runner, duties = _worker()
     gc.freeze()
     runner.warm_up()
-    duties.start()
+    duties.start_reporting()
 
 
 def _stop(**_: Any) -> None:
@@ -72,7 +79,7 @@ def _stop(**_: Any) -> None:
 
 app.task(name=RUN_ROUND)(_run_round)
 signals.setup_logging.connect(lambda **_: configure_logs(_settings), weak=False)
-# Started this early, the solver process does its imports while Celery connects.
-signals.worker_init.connect(lambda **_: _worker(), weak=False)
+# Before Celery connects: the solver's imports run meanwhile, and the duties need no broker.
+signals.worker_init.connect(lambda **_: _worker()[1].start(), weak=False)
 signals.worker_ready.connect(_start)
 signals.worker_shutdown.connect(_stop)

@@ -33,10 +33,13 @@ class Duties:
         self._stopped = Event()
         self.stall_watch = StallWatch(broker)
 
-    def start(self) -> None:
+    def start_reporting(self) -> None:
+        """Call once the worker can take tasks."""
         self._repeat("presence", presence.BEAT_SECONDS, self._report_in)
-        self._repeat("rescue", _RESCUE_SECONDS, lambda: rescue(self._database, self._broker))
         self._repeat("stall", _STALL_SECONDS, self._exit_if_stalled)
+
+    def start(self) -> None:
+        self._repeat("rescue", _RESCUE_SECONDS, lambda: rescue(self._database, self._broker))
         courier = Courier(self._database, self._settings.webhook_allow)
         self._repeat("webhooks", _WEBHOOK_SECONDS, courier.dispatch)
         if days := self._settings.retention_days:

@@ -14,12 +14,11 @@ from alphacut_services.store.jobs import Job
 from alphacut_services.store.tables import JobStatus
 from alphacut_workers.attempt import Attempt, Finished, Stop
 from alphacut_workers.messages import Order
-from alphacut_workers.solver_process import SolverDiedError, SolverProcess
+from alphacut_workers.solver_process import START_SECONDS, SolverDiedError, SolverProcess
 
 log = structlog.get_logger()
 
 _RETRY_SECONDS = 0.3
-_START_SECONDS = 60
 
 
 def announce(broker: Broker, job: Job) -> None:
@@ -53,24 +52,23 @@ class Runner:
     def warm_up(self) -> None:
         """Wait for the solver's imports, so that a worker that reports in can start at once."""
         try:
-            self._solver.receive(_START_SECONDS)
+            self._solver.receive(START_SECONDS)
         except SolverDiedError as death:
             log.error("solver did not start", cause=str(death))
 
     def close(self) -> None:
         self._solver.kill()
 
-    def _replace_solver(self) -> None:
-        self._solver.kill()
-        if not self._stopping():
+    def _replace_dead_solver(self) -> None:
+        if not (self._solver.alive or self._stopping()):
+            self._solver.kill()
             self._solver = SolverProcess(self._settings.solver_memory_mb * 2**20)
 
     def run_next(self) -> None:
+        self._replace_dead_solver()
         if self._stopping():
             self._broker.wake_worker()
             return
-        if not self._solver.alive:
-            self._replace_solver()
         try:
             with self._database.write() as connection:
                 job = leases.claim(connection, self._settings.lease_seconds)
@@ -82,20 +80,20 @@ class Runner:
             log.warning("database unavailable; the rescuer takes over", cause=str(error))
             # Or a whole queue of tasks would be used up on one outage.
             time.sleep(_RETRY_SECONDS)
+        self._replace_dead_solver()
 
     def _run(self, job: Job) -> None:
         attempt = Attempt(job, self._settings, self._database, self._stopping)
         with self._database.read() as connection:
             order = _order(connection, job)
         log.info("round started", method=job.method, attempt=job.attempts)
-        end: Finished | Stop | SolverDiedError | None = None
+        end: Finished | Stop | SolverDiedError
         try:
             end = attempt.run(self._solver, order)
         except SolverDiedError as death:
-            end = death
-        finally:
-            if not (isinstance(end, Finished) and end.solver_reusable):
-                self._replace_solver()
+            end = Stop.WORKER_STOPPING if self._stopping() else death
+        if not (isinstance(end, Finished) and end.solver_reusable):
+            self._solver.kill()
         moved = None if end is Stop.LEASE_LOST else self._record(job, attempt, end)
         if moved:
             announce(self._broker, moved)

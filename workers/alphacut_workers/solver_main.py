@@ -2,6 +2,7 @@
 
 import gc
 import resource
+import signal
 import sys
 import time
 import traceback
@@ -128,6 +129,9 @@ def _limit_memory(cap_bytes: int) -> None:
 def main() -> None:
     descriptor, cap_bytes = map(int, sys.argv[1:])
     _limit_memory(cap_bytes)
+    # A service manager may signal every process at once. Stopping is the worker's decision.
+    for sign in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
+        signal.signal(sign, signal.SIG_IGN)
     for method in all_methods():
         options_schema(method)
     gc.freeze()

@@ -1,14 +1,20 @@
 """A worker's handle on its solver process."""
 
 import signal
+import socket
+import struct
 import sys
+import time
 from contextlib import suppress
-from multiprocessing import Pipe
+from multiprocessing.connection import Connection
 
 import psutil
 
 from alphacut_services.process_group import ProcessGroup
 from alphacut_workers.messages import Answer, Failure, Order, Pulse, Ready
+
+START_SECONDS = 60
+_STUCK_SECONDS = 5
 
 
 class SolverDiedError(Exception):
@@ -19,7 +25,12 @@ class SolverProcess:
     """Solving happens apart from the worker, so that any solver can be killed at any moment."""
 
     def __init__(self, memory_bytes: int) -> None:
-        self._pipe, theirs = Pipe()
+        ours, theirs = socket.socketpair()
+        # Or a frozen process would block a large order, and with it the worker, for ever.
+        for direction in (socket.SO_SNDTIMEO, socket.SO_RCVTIMEO):
+            ours.setsockopt(socket.SOL_SOCKET, direction, struct.pack("ll", _STUCK_SECONDS, 0))
+        self._pipe = Connection(ours.detach())
+        self._start_ends = time.monotonic() + START_SECONDS
         with theirs:
             arguments = [str(theirs.fileno()), str(memory_bytes)]
             command = [sys.executable, "-P", "-m", "alphacut_workers.solver_main", *arguments]
@@ -32,6 +43,7 @@ class SolverProcess:
         return self._group.leader.poll() is None
 
     def send(self, order: Order) -> None:
+        self._group.keep_folder()
         try:
             self._pipe.send(order)
         except OSError:
@@ -45,6 +57,8 @@ class SolverProcess:
         if isinstance(message, Ready):
             self.ready = True
             return None
+        if not self.ready and time.monotonic() > self._start_ends:
+            raise self._death()
         return message
 
     def _death(self) -> SolverDiedError:

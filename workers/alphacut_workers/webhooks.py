@@ -1,11 +1,12 @@
 """Delivers the outbox, signed to the Standard Webhooks specification."""
 
 import random
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from http import HTTPStatus
 from http.client import HTTPException
-from threading import BoundedSemaphore, Thread
+from threading import BoundedSemaphore, Lock, Thread
 
 import structlog
 from standardwebhooks.webhooks import Webhook
@@ -34,19 +35,28 @@ RETRY_SECONDS = (
 )
 # Longer than a delivery can take, so that a message is not sent twice at once.
 _HOLD_SECONDS = 28
-_SENDERS = 8
+_SENDERS = 12
+_PER_TENANT = 6
+_PER_RECEIVER = 2
 
-Post = Callable[[str, dict[str, str], bytes, Networks], int]
+
+def _origin(url: str) -> str:
+    return "/".join(url.split("/")[:3])
+
+
+def _at_least(count: int, values: Iterable[str]) -> list[str]:
+    return [value for value, times in Counter(values).items() if times >= count]
 
 
 class Courier:
-    """Sends on several threads, so that one slow receiver does not hold up the others."""
+    """Sends on several threads, of which no one receiver or tenant can hold all."""
 
-    def __init__(self, database: Database, allowed: Networks, post: Post = guarded_post) -> None:
+    def __init__(self, database: Database, allowed: Networks) -> None:
         self._database = database
         self._allowed = allowed
-        self._post = post
         self._senders = BoundedSemaphore(_SENDERS)
+        self._choosing = Lock()
+        self._in_flight: list[Message] = []
 
     def dispatch(self) -> None:
         with self._database.read() as connection:
@@ -57,18 +67,26 @@ class Courier:
     def _send_while_due(self) -> None:
         try:
             with suppress(*DATABASE_ERRORS):
-                while self.send_next():
+                while self._send_next():
                     pass
         finally:
             self._senders.release()
 
-    def send_next(self) -> bool:
-        with self._database.write() as connection:
-            message = outbox.claim(connection, _HOLD_SECONDS)
-            if message is None:
-                return False
-            secret = outbox.signing_secret(connection, message.tenant)
-        outcome, cause = self._deliver(message, secret)
+    def _send_next(self) -> bool:
+        with self._choosing:
+            receivers = _at_least(_PER_RECEIVER, (_origin(one.url) for one in self._in_flight))
+            tenants = _at_least(_PER_TENANT, (one.tenant for one in self._in_flight))
+            with self._database.write() as connection:
+                message = outbox.claim(connection, _HOLD_SECONDS, receivers, tenants)
+                if message is None:
+                    return False
+                secret = outbox.signing_secret(connection, message.tenant)
+            self._in_flight.append(message)
+        try:
+            outcome, cause = self._deliver(message, secret)
+        finally:
+            with self._choosing:
+                self._in_flight.remove(message)
         with self._database.write() as connection:
             if outcome == "retried" and message.attempts <= len(RETRY_SECONDS):
                 pause = RETRY_SECONDS[message.attempts - 1] * random.uniform(1, 1.2)
@@ -90,7 +108,7 @@ class Courier:
             "webhook-signature": Webhook(secret).sign(message_id, moment, message.body.decode()),
         }
         try:
-            status = self._post(message.url, headers, message.body, self._allowed)
+            status = guarded_post(message.url, headers, message.body, self._allowed)
         except RefusedTargetError as refusal:
             return "dropped", str(refusal)
         except (OSError, HTTPException, ValueError) as error:

@@ -36,6 +36,9 @@ def guard(app: Flask) -> None:
 
 def _admit() -> None:
     g.started = time.perf_counter()
+    # Files carry ETags, so these are not needed, and Werkzeug fails on an absurd date in them.
+    for dated in ("HTTP_IF_MODIFIED_SINCE", "HTTP_IF_UNMODIFIED_SINCE", "HTTP_IF_RANGE"):
+        request.environ.pop(dated, None)
     sent = request.headers.get("X-Request-Id", "")
     g.request_id = sent if _REQUEST_ID.fullmatch(sent) else secrets.token_hex(8)
     structlog.contextvars.clear_contextvars()

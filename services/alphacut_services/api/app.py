@@ -9,6 +9,7 @@ from alphacut_schemas.problem_schema import ProblemSchema
 from alphacut_schemas.replies import ErrorSchema
 from alphacut_services import console
 from alphacut_services.api import access, catalogue, jobs, operations, problems, results, viewer
+from alphacut_services.api.bodies import StrictRequest
 from alphacut_services.api.errors import register_error_handlers
 from alphacut_services.api.routing import IdConverter
 from alphacut_services.logs import configure_logs
@@ -32,6 +33,7 @@ def create_app() -> Flask:
     settings = Settings()
     configure_logs(settings)
     app = Flask(__name__, static_folder=None)
+    app.request_class = StrictRequest
     app.extensions["alphacut"] = Service(settings)
     app.url_map.converters["id"] = IdConverter
     app.url_map.merge_slashes = False

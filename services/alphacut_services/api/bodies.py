@@ -8,8 +8,10 @@ from threading import BoundedSemaphore
 from typing import Any
 
 import orjson
-from flask import request
-from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
+from flask import Request, request
+from werkzeug.datastructures import ImmutableMultiDict
+from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, UnsupportedMediaType
+from werkzeug.formparser import FormDataParser
 
 from alphacut.errors import InvalidInputError
 from alphacut_schemas.formats.text import inflate
@@ -20,6 +22,25 @@ from alphacut_services.store.idempotency import RequestKey
 _LARGE_BYTES = 2**20
 # Reading a model takes many times its size in memory, so large ones take turns.
 _large_bodies = BoundedSemaphore(2)
+
+
+class StrictRequest(Request):
+    """Werkzeug would take a damaged form for an empty one."""
+
+    def make_form_data_parser(self) -> FormDataParser:
+        parser = super().make_form_data_parser()
+        parser.silent = False
+        return parser
+
+
+def uploaded_form() -> ImmutableMultiDict[str, str]:
+    """Reads the whole body, which also fills `request.files`."""
+    try:
+        return request.form
+    except ValueError as error:
+        raise BadRequest(
+            f"The form is damaged or cut off, or a file's name is not UTF-8 ({error})."
+        ) from None
 
 
 @contextmanager

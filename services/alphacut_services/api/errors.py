@@ -6,7 +6,8 @@ from http import HTTPStatus
 from typing import Any
 
 import structlog
-from flask import Flask, Response, g
+from flask import Flask, Response, g, request
+from gunicorn.http.errors import ChunkMissingTerminator, InvalidChunkSize, NoMoreData
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from alphacut.errors import Fault, InvalidInputError
@@ -20,6 +21,7 @@ from alphacut_services.store.idempotency import KeyReusedError
 log = structlog.get_logger()
 
 _PLAIN = {UnreadableError: 400, NotFoundError: 404, ConflictError: 409, TooLargeError: 413}
+_PLAIN |= dict.fromkeys((ChunkMissingTerminator, InvalidChunkSize, NoMoreData), 400)
 
 
 def error_reply(status: int, detail: str, **members: Any) -> Response:
@@ -67,7 +69,10 @@ def _database_down(error: Exception) -> Response:
 
 def _too_large(error: RequestEntityTooLarge) -> Response:
     limit = service().settings.max_body_mb
-    return error_reply(413, f"The request is too large. A body may have {limit} MiB.")
+    detail = f"The request is too large. A body may have {limit} MiB"
+    if request.mimetype == "multipart/form-data":
+        detail += f", and a form {request.max_form_parts} parts, of 16 MiB each unless it is a file"
+    return error_reply(413, f"{detail}.")
 
 
 def _http_error(error: HTTPException) -> Response:

@@ -11,10 +11,16 @@ from alphacut.uncertainty import apply_rules
 from alphacut_schemas.formats import read_problem, write_table
 from alphacut_schemas.json_text import parse_json
 from alphacut_schemas.limits import MAX_NAME_LENGTH, UnreadableError
-from alphacut_schemas.problem import ProblemSchema, dump_problem, load_problem, load_rules
+from alphacut_schemas.problem import (
+    ProblemSchema,
+    dump_problem,
+    dump_rules,
+    load_problem,
+    load_rules,
+)
 from alphacut_schemas.replies import ProblemPageSchema, ProblemSummarySchema, StoredProblemSchema
 from alphacut_schemas.stored_problem import restore_problem
-from alphacut_services.api.bodies import in_turn, json_body, request_key
+from alphacut_services.api.bodies import in_turn, json_body, request_key, uploaded_form
 from alphacut_services.api.queries import FormatQuery, PageQuery
 from alphacut_services.api.routing import (
     TABLE_TYPES,
@@ -76,12 +82,16 @@ def _add_upload() -> ProblemRow:
             problem = replace(problem, rules=rules)
         if filename and not problem.name:
             problem = replace(problem, name=filename[:MAX_NAME_LENGTH])
-        key = request_key(rules_text.hex(), content)
+        key = request_key(rules and dump_rules(rules), content)
         return add_problem(service(), caller(), check_problem(problem, notices), key)
 
 
 def _upload_parts() -> dict[str, bytes]:
-    sent = [(name, text.encode()) for name, text in request.form.items(multi=True)]
+    form = uploaded_form()
+    if "\ufffd" in form.get("file", ""):
+        advice = "Send a file that is not UTF-8 text with its name: curl -F file=@model.csv"
+        raise InvalidInputError.at(("file",), advice)
+    sent = [(name, text.encode()) for name, text in form.items(multi=True)]
     sent += [(name, file.read()) for name, file in request.files.items(multi=True)]
     parts: dict[str, bytes] = {}
     for name, content in sent:

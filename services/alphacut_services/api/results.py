@@ -66,13 +66,15 @@ def _result(query: dict[str, Any], job_id: str, number: int | None) -> Response:
         number = _final_round(job) if number is None else number
         found = rounds.get(connection, job, number, vectors=query["values"] != "none")
     decision, kind = decision_document(job), query["format"]
+    decision = decision if decision and decision["round"] == number else None
+    accepted = decision["plan"] if decision else None
     stored = StoredResult(found.summary, found.vectors)
     document = {
         "round": number,
         "method": job.method,
         "message": found.prompt["message"],
-        "decision": decision if decision and decision["round"] == number else None,
-        **result_document(stored, query["values"], encoded=kind == "json"),
+        "decision": decision,
+        **result_document(stored, query["values"], encoded=kind == "json", accepted=accepted),
     }
     if kind == "json":
         return reply(document)

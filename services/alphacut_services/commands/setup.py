@@ -78,6 +78,10 @@ def prepare_schema(settings: "Settings", migrate: bool) -> None:
 
     known = migrations.known_revisions()
     with transaction(settings) as connection:
+        if connection.dialect.name == "postgresql":
+            # A migration may wait, and pause, for longer than a request is allowed to.
+            for limit in ("idle_in_transaction_session_timeout", "lock_timeout"):
+                connection.exec_driver_sql(f"SET LOCAL {limit} = 0")
         lock(connection, "schema migration")
         current = migrations.current_revision(connection)
         if current == known[0]:
@@ -88,7 +92,4 @@ def prepare_schema(settings: "Settings", migrate: bool) -> None:
             )
         if not migrate:
             raise click.ClickException("The database is not up to date. Run `alphacut migrate`.")
-        # A migration may pause for longer than a request is allowed to.
-        if connection.dialect.name == "postgresql":
-            connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
         migrations.upgrade(connection)

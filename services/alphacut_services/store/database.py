@@ -71,6 +71,7 @@ def _postgresql_engine(url: str) -> Engine:
     def configure(connection: Any, record: Any) -> None:
         # A process that freezes inside a transaction must not hold its locks for ever.
         connection.execute(f"SET idle_in_transaction_session_timeout = '{_WAIT_SECONDS}s'")
+        connection.execute(f"SET lock_timeout = '{_WAIT_SECONDS}s'")
         connection.commit()
 
     return engine

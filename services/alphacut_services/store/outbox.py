@@ -2,6 +2,7 @@
 
 import base64
 import secrets
+from collections.abc import Sequence
 from typing import Any
 
 import orjson
@@ -31,9 +32,16 @@ def any_due(connection: Connection) -> bool:
     return connection.scalar(due.limit(1)) is not None
 
 
-def claim(connection: Connection, seconds: float) -> Message | None:
-    """Take the message that has been due longest. If its sender dies, it falls due again."""
+def claim(
+    connection: Connection, seconds: float, not_to: Sequence[str] = (), not_for: Sequence[str] = ()
+) -> Message | None:
+    """Take the message that has been due longest. If its sender dies, it falls due again.
+
+    It passes over URLs that start with one of `not_to`, and the tenants in `not_for`.
+    """
     due = select(outbox.c.id).where(outbox.c.due_at <= Clock()).order_by(outbox.c.due_at)
+    passed_over = (outbox.c.url.startswith(origin, autoescape=True) for origin in not_to)
+    due = due.where(outbox.c.tenant.not_in(not_for), *(~match for match in passed_over))
     first = due.limit(1).with_for_update(skip_locked=True).scalar_subquery()
     taken = update(outbox).values(attempts=outbox.c.attempts + 1, due_at=Clock() + seconds)
     return connection.execute(taken.where(outbox.c.id == first).returning(outbox)).first()
