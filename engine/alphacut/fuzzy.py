@@ -10,6 +10,8 @@ from scipy.sparse import csr_array
 
 from alphacut.arrays import Bools, Floats, Ints
 
+_CANCELLED = 1e-14
+
 
 @dataclass(frozen=True, eq=False)
 class FuzzyArray:
@@ -49,7 +51,10 @@ class FuzzyArray:
     @cached_property
     def expected(self) -> Floats:
         low, high = self.expected_interval
-        return (low + high) / 2
+        middle = (low + high) / 2
+        # What is left when the two sides cancel is rounding, which scaling would make real.
+        middle[np.abs(middle) <= _CANCELLED * high] = 0.0
+        return middle
 
     def cut(self, level: float) -> tuple[Floats, Floats]:
         """`L(level)` and `U(level)`."""

@@ -254,3 +254,9 @@ def test_bad_options_are_refused_at_their_place(options, pointer):
     with pytest.raises(InvalidInputError) as refusal:
         sweep(JIMENEZ, options)
     assert [fault.pointer for fault in refusal.value.faults] == [f"/options/{pointer}"]
+
+
+def test_the_papers_labels_still_name_levels_beside_a_scale_of_ones_own():
+    options = {"scale": {"cautious": 0.8}, "levels": ["cautious", "quite acceptable"]}
+    plans = solve(example("alpha_sweep-jimenez")["problem"], "alpha_sweep", options)["plans"]
+    assert [plan["alpha"] for plan in plans] == [0.6, 0.8]

@@ -42,3 +42,9 @@ def test_without_a_plan_the_message_says_why(seconds, status, words):
     found = run_round(problem_of({"x": 1}), "crisp", time_limit=seconds)
     assert (found.result["status"], found.result["recommended"]) == (status, None)
     assert words in found.prompt["message"]
+
+
+def test_an_expected_value_that_cancels_is_zero_and_not_a_tiny_coefficient():
+    nothing = [-0.3, 0.1, 0.1]
+    assert solve(problem_of({"x": nothing}), "crisp")["status"] == "optimal"
+    assert solve(problem_of({"x": 1}, ({"x": nothing}, "<=", 1)), "crisp")["status"] == "unbounded"

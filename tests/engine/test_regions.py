@@ -382,3 +382,20 @@ def test_the_json_schema_shows_both_spellings_and_the_defaults():
     assert described["spreads"]["default"] == [0, 0.1, 0.2]
     assert [way["type"] for way in described["spreads"]["items"]["anyOf"]] == ["number", "object"]
     assert utility(0.5, described["curvature"]["default"]) == pytest.approx(0.75)
+
+
+def test_an_objective_whose_corners_cancel_is_held_and_shapes_nothing():
+    problem = {
+        "variables": [{"name": "a"}, {"name": "b"}],
+        "objectives": [
+            {
+                "name": "none",
+                "sense": "max",
+                "coefficients": {"a": [-0.5, 0, 0.5], "b": [-1.5, 1.5]},
+            },
+            {"name": "cost", "sense": "min", "coefficients": {"a": [5, 7], "b": 2}},
+        ],
+        "constraints": [{"name": "sum", "coefficients": {"a": 1, "b": 1}, "sense": "=", "rhs": 10}],
+    }
+    want = {"utility": 2, "width": 1, "objectives": {"cost": {"value": 21.25}}}
+    assert_matches(solve(problem, "regions", {"spreads": [0.1]})["plans"], [want])

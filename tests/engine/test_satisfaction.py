@@ -313,3 +313,44 @@ def test_the_methods_agree_on_public_models(name):
     order = ["max_min", "two_phase", "weighted", "average"]
     means = [advised(results[method])["mean_satisfaction"] for method in order]
     assert means == pytest.approx(sorted(means), abs=1e-6)
+
+
+def test_compromise_has_five_default_floors_even_when_the_highest_is_zero():
+    tight = problem({"z": {"x": 2}}, row("cap", {"x": 1}, "<=", 10, 10))
+    plans = solve(tight, "compromise", {"tolerance_rule": "tighten"})["plans"]
+    assert [plan["floor"] for plan in plans] == [0] * 5
+
+
+def test_a_proof_at_the_highest_floor_is_not_traded_for_a_gain_within_the_tolerance():
+    def terms(middles, tops):
+        pairs = enumerate(zip(middles, tops, strict=True))
+        return {f"x{at}": [round(0.9 * middle, 2), middle, top] for at, (middle, top) in pairs}
+
+    touchy = problem(
+        {"z": {f"x{at}": cost for at, cost in enumerate([5, 4, 3, 6, 5, 8, 1])}},
+        row(
+            "c0",
+            terms([3, 8, 6, 3, 9, 1, 6], [3.07, 10.72, 6.27, 3.94, 12.18, 1.34, 6.54]),
+            "<=",
+            49,
+            10,
+        ),
+        row(
+            "c1",
+            terms([5, 3, 7, 4, 2, 4, 2], [6.39, 4.07, 8.45, 4.97, 2.37, 5.35, 2.38]),
+            "<=",
+            80,
+            10,
+        ),
+        row("c2", terms([8, 4, 3, 8, 4, 9], [8.91, 4.11, 3.73, 8.35, 4.94, 12.28]), "<=", 68),
+        row("c3", terms([5, 3, 4, 9, 7, 9], [6.92, 3.97, 4.09, 9.85, 9.79, 9.89]), "<=", 88, 10),
+        row(
+            "d",
+            terms([1, 3, 1, 7, 7, 1, 9], [1.33, 3.37, 1.12, 8.83, 7.9, 1.21, 9.92]),
+            ">=",
+            30,
+            5,
+        ),
+    )
+    plans = solve(touchy, "two_phase", {"tolerance_rule": "tighten"})["plans"]
+    assert_matches(plans, [{"status": "optimal", "mean_satisfaction": 0.55915, "gap": 0}], 1e-4)

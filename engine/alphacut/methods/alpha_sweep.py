@@ -6,6 +6,7 @@ interactive method resolution". Returns one plan per level, ascending. Accepts a
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from functools import cache
 from itertools import count
 from typing import Any
 
@@ -71,15 +72,13 @@ class _Judge:
     ) -> None:
         self._objective = FuzzyObjective(problem, objective)
         self._t_norm = T_NORMS[options.t_norm]
-        self.goal = options.goals.get(
-            problem.objectives.names[objective]
-        ) or self._objective.default_goal(
-            [self._objective.outlook(one.values) for one in solutions]
-        )
+        self._outlook = cache(lambda solution: self._objective.outlook(solution.values))
+        given = options.goals.get(problem.objectives.names[objective])
+        self.goal = given or self._objective.default_goal(list(map(self._outlook, solutions)))
         self._curve = self._objective.curve(self.goal)
 
     def scores(self, level: float, solution: Solution) -> dict[str, float]:
-        met = yager_index(self._objective.outlook(solution.values), self._curve)
+        met = yager_index(self._outlook(solution), self._curve)
         return {"goal_satisfaction": met, "decision_degree": self._t_norm(level, met)}
 
     def degree(self, level: float, solution: Solution) -> float:

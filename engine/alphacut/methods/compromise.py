@@ -36,7 +36,7 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
         return begun
     advance()
     top = begun.lowest.level
-    floors = options.floors or np.unique(np.linspace(0.0, top, DEFAULT_FLOORS)).tolist()
+    floors = options.floors or np.linspace(0.0, top, DEFAULT_FLOORS).tolist()
     # A floor that is λ* rounded up, as it is when copied from a message, means λ*.
     held = {floor: min(floor, top) for floor in floors if floor <= top + LEVEL_RESOLUTION}
     levels = sorted(set(held.values()), reverse=True)

@@ -70,6 +70,8 @@ class RegionModel:
             ]
         )
         forms = self.corner_forms.mean(axis=0)
+        # Corners that cancel leave rounding, which the division below would make an objective.
+        forms[np.abs(forms) <= 1e-13 * np.abs(self.corner_forms).max(axis=0)] = 0.0
         largest = np.abs(forms).max(axis=1)
         self._gain_units = np.where(largest > 0, largest, 1.0)
         self._gain_units *= np.where(problem.objectives.maximise, 1.0, -1.0)

@@ -112,10 +112,16 @@ def search_globally(
     if answer.values is not None and answer.levels.mean() > known.mean + _NO_GAIN:
         found = _cleaned(rows, floors, Found(answer.values, answer.levels), context)
         if found and found.mean > known.mean:
-            known = improve(rows, floors, found.values, context, seconds / 10)
-    # A bound under a checked plan shows that SCIP's arithmetic failed, so it proves nothing.
-    sound = answer.bound >= known.mean - RATIO_GAP / 10
-    return known, min(answer.bound, 1.0) if sound else 1.0
+            better = improve(rows, floors, found.values, context, seconds / 10)
+            # At the highest floor, the check's tolerance alone can buy a little more of the mean.
+            if _bounds(answer.bound, better) or better.mean > known.mean + allowed:
+                known = better
+    return known, min(answer.bound, 1.0) if _bounds(answer.bound, known) else 1.0
+
+
+def _bounds(bound: float, found: Found) -> bool:
+    """A bound under a checked plan shows that SCIP's arithmetic failed, so it proves nothing."""
+    return bound >= found.mean - RATIO_GAP / 10
 
 
 def _cleaned(rows: SoftRows, floors: Floats, rough: Found, context: Context) -> Found | None:

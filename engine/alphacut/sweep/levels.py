@@ -34,6 +34,8 @@ def level_of(given: float | str, scale: Mapping[str, float], path: Path) -> floa
         return round(given, _DIGITS) + 0.0
     alike = (label for label in scale if _plain(label) == _plain(given))
     label = given if given in scale else next(alike, None)
+    if label is None and _plain(given) in PAPER_SCALE:
+        return PAPER_SCALE[_plain(given)]
     if label is None:
         raise InvalidInputError.at(path, no_such_name(given, "label", scale, owner="The scale"))
     return level_of(scale[label], scale, path)
