@@ -76,7 +76,7 @@ class Connection:
             self._http.close()
             self.start(verb, path, content, kind)
             status, document = self.finish()
-        require(status < 300, f"{verb} {path} gave {status}: {document}")
+        require(status < 300, f"{verb} {path} gave {status}: {document.get('detail')}")
         return dict(document)
 
     def upload(self, content: bytes) -> str:

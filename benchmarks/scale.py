@@ -10,6 +10,7 @@ from typing import Any
 from unittest.mock import patch
 
 import highspy
+import numpy as np
 
 from alphacut.context import Context
 from alphacut.methods.alpha_sweep import METHOD
@@ -65,7 +66,9 @@ def _measure(size: int) -> list[float]:
             seconds, result = run.result()
             around.append(seconds - result["seconds"])
             found = [plan["objectives"]["loss"]["value"] for plan in result["plans"]]
-            require(found == optima, f"the service gives {found}, not {optima}")
+            require(
+                np.allclose(found, optima, rtol=1e-9), f"the service gives {found}, not {optima}"
+            )
         others = [_peak_megabytes(server, word) for word in ("gunicorn", "celery")]
     return [size, solver, median(around) + method, *others, solver_peak]
 

@@ -104,7 +104,7 @@ def goal_only() -> None:
             job = server.settle(path, request)
             return job, server.result(job)
 
-        for _ in range(5):
+        for _ in range(15):
             elapsed, (job, first) = timed(partial(one_round, "/v1/jobs", body))
             firsts.append(elapsed)
             [(objective, goal)] = first["details"]["goals"].items()

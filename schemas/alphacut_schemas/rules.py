@@ -1,14 +1,19 @@
 """Uncertainty rules as JSON."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from marshmallow import ValidationError, fields, post_load, validate, validates_schema
 
 from alphacut.errors import InvalidInputError
-from alphacut.problem import Rule
+from alphacut.problem import Problem, Rule
+from alphacut.result import Notice
+from alphacut.uncertainty import apply_rules
 from alphacut_schemas.fields import Flag, Number, StrictSchema, load
 from alphacut_schemas.limits import TooLargeError
+
+Applied = tuple[Problem, list[Notice]]
 
 MAX_RULES = 1000
 MAX_PATTERN_LENGTH = 512
@@ -105,6 +110,13 @@ def load_rules(data: Any) -> tuple[Rule, ...]:
     if len(data) > MAX_RULES:
         raise TooLargeError(f"There are more than {MAX_RULES:,} uncertainty rules, the limit.")
     return tuple(load(_RULE, rule, ("uncertainty", at)) for at, rule in enumerate(data))
+
+
+def with_rules(problem: Problem, uncertainty: list[Any] | None) -> Applied:
+    """Apply a job's rules or, where it has none, the problem's own."""
+    if uncertainty is not None:
+        problem = replace(problem, rules=load_rules(uncertainty))
+    return apply_rules(problem)
 
 
 def dump_rules(rules: Iterable[Rule]) -> list[dict[str, Any]]:

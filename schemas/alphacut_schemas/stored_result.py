@@ -2,11 +2,12 @@
 
 Format 1 has two parts. The summary is JSON: the result as sent, without per-variable maps. The
 vectors are a safetensors file with the variables' `names`, as JSON bytes, and for each kind of map
-a matrix `map:KIND` with a row per plan that has one and those plans' positions, `plans:KIND`.
+a matrix `map:KIND`. Its rows are the plans at the positions `plans:KIND`, and its columns the
+variables that `used:KIND` marks. The others are 0 in every plan, as most usually are.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -47,17 +48,26 @@ def store_result(result: Result, variable_names: Sequence[str]) -> StoredResult:
     arrays: dict[str, Any] = {"names": np.frombuffer(orjson.dumps(variable_names), np.uint8)}
     for kind, positions in holders.items():
         arrays[f"plans:{kind}"] = np.array(positions, np.int32)
-        arrays[f"map:{kind}"] = np.array([result.plans[at].vectors[kind] for at in positions], "f8")
+        matrix = np.array([result.plans[at].vectors[kind] for at in positions], np.float64)
+        used = arrays[f"used:{kind}"] = matrix.any(axis=0)
+        arrays[f"map:{kind}"] = matrix.compress(used, axis=1)
     return StoredResult(
         orjson.dumps(summary, option=orjson.OPT_SERIALIZE_NUMPY), save(arrays) if holders else None
     )
 
 
-def _vectors(arrays: dict[str, Any]) -> Iterator[tuple[int, str, Floats]]:
+def _vectors(
+    arrays: dict[str, Any], only: Container[int | None] | None = None
+) -> Iterator[tuple[int, str, Floats]]:
     kinds = [key.removeprefix("map:") for key in arrays if key.startswith("map:")]
     for kind in sorted(kinds, key=lambda kind: (kind != "values", kind)):
-        for position, vector in zip(arrays[f"plans:{kind}"], arrays[f"map:{kind}"], strict=True):
-            yield int(position), kind, vector
+        width, used = len(arrays[f"used:{kind}"]), np.flatnonzero(arrays[f"used:{kind}"])
+        positions = arrays[f"plans:{kind}"].tolist()
+        for position, numbers in zip(positions, arrays[f"map:{kind}"], strict=True):
+            if only is None or position in only:
+                vector = np.zeros(width)
+                vector[used] = numbers
+                yield position, kind, vector
 
 
 def result_document(
@@ -72,11 +82,11 @@ def result_document(
         return document
     arrays = load(stored.vectors)
     names = orjson.loads(arrays["names"].tobytes())
-    for position, kind, vector in _vectors(arrays):
-        if values == "all" or position in (document["recommended"], accepted):
-            by_name = dict(zip(names, vector.tolist(), strict=True))
-            plan = document["plans"][position]
-            plan[kind] = orjson.Fragment(orjson.dumps(by_name)) if encoded else by_name
+    only = None if values == "all" else (document["recommended"], accepted)
+    for position, kind, vector in _vectors(arrays, only):
+        by_name = dict(zip(names, vector.tolist(), strict=True))
+        plan = document["plans"][position]
+        plan[kind] = orjson.Fragment(orjson.dumps(by_name)) if encoded else by_name
     return document
 
 

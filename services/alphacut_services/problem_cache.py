@@ -1,30 +1,17 @@
 """Stored problems with their rules applied, kept at hand to check options against."""
 
-from dataclasses import replace
 from threading import Lock
 from typing import Any
 
 import orjson
 from cachetools import LRUCache
 
-from alphacut.problem import Problem
-from alphacut.result import Notice
-from alphacut.uncertainty import apply_rules
-from alphacut_schemas.rules import load_rules
+from alphacut_schemas.rules import Applied, with_rules
 from alphacut_schemas.stored_problem import restore_problem
 from alphacut_services.store import problems
 from alphacut_services.store.database import Database
 
-Applied = tuple[Problem, list[Notice]]
-
 _CACHE_BYTES = 128 * 2**20
-
-
-def with_rules(problem: Problem, uncertainty: list[Any] | None) -> Applied:
-    """Apply a job's rules or, where it has none, the problem's own."""
-    if uncertainty is not None:
-        problem = replace(problem, rules=load_rules(uncertainty))
-    return apply_rules(problem)
 
 
 def _rough_bytes(applied: Applied) -> int:

@@ -16,10 +16,10 @@ from alphacut_schemas.fields import load
 from alphacut_schemas.jobs import DEFAULT_TIME_LIMIT, SubmissionSchema
 from alphacut_schemas.options import load_options
 from alphacut_schemas.problem import load_problem
+from alphacut_schemas.rules import Applied, with_rules
 from alphacut_schemas.stored_problem import store_problem
 from alphacut_services.errors import NotFoundError, ThrottledError
 from alphacut_services.identifiers import is_id
-from alphacut_services.problem_cache import Applied, with_rules
 from alphacut_services.service import Caller, Service
 from alphacut_services.settings import Settings
 from alphacut_services.store import idempotency, jobs, problems

@@ -32,6 +32,15 @@ def test_a_change_of_goal_alone_solves_nothing(api, waiting):
     assert_matches(result["plans"][2], {"decision_degree": 0.371829, "values": {"x1": 29.284461}})
 
 
+def test_rounds_with_the_same_plans_all_carry_them(api, waiting):
+    first = [plan["values"] for plan in api.result(waiting)["plans"]]
+    job = api.revise(api.revise(waiting, options=GOAL), options={"t_norm": "min"})
+    job = api.revise(api.revise(job, options={"min_alpha": 0.9}), from_round=3, options={})
+    for number, plans in {2: first, 3: first, 4: first[5:], 5: first}.items():
+        result = api.read(f"{job['links']['rounds']}/{number}")
+        assert [plan["values"] for plan in result["plans"]] == plans
+
+
 def test_options_are_a_merge_patch_on_what_was_sent(api, waiting):
     job = api.revise(waiting, options=GOAL | {"t_norm": "min"})
     job = api.revise(job, options={"goals": {"cost": {"worst": 1400}}, "t_norm": None})

@@ -82,6 +82,7 @@ class Attempt:
             answer.vectors,
             answer.suggested,
             seconds=answer.seconds,
+            same_vectors=answer.same_vectors,
         )
         return Finished(
             ending, answer.steps, not answer.spent and self._memory < _REUSE_BELOW_BYTES
@@ -119,7 +120,7 @@ class Attempt:
     def _renew(self) -> bool:
         self._last_renewal_try = time.monotonic()
         try:
-            with self._database.write() as connection:
+            with self._database.write(durable=False) as connection:
                 seconds = self._settings.lease_seconds
                 held = leases.renew(connection, self._job, seconds, self._pulse.progress)
         except DATABASE_ERRORS:

@@ -67,7 +67,7 @@ class Duties:
         Thread(target=loop, name=name, daemon=True).start()
 
     def _report_in(self) -> None:
-        with self._database.write() as connection:
+        with self._database.write(durable=False) as connection:
             presence.beat(connection, self._id)
 
     def _exit_if_stalled(self) -> None:

@@ -6,9 +6,12 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Order:
-    """One round to solve. `earlier` is the summary and vectors of the round that it revises."""
+    """One round to solve. `earlier` is the summary and vectors of the round that it revises.
 
-    problem: bytes
+    With no `problem`, it is that of the last order, under the same rules.
+    """
+
+    problem: bytes | None
     uncertainty: list[Any] | None
     method: str
     options: dict[str, Any]
@@ -33,13 +36,14 @@ class Pulse:
 
 @dataclass(frozen=True)
 class Answer:
-    """`spent`: the process must not be used again."""
+    """`same_vectors`: they are the earlier round's. `spent`: the process must not be used again."""
 
     outcome: str
     message: str
     suggested: dict[str, Any] | None
     summary: bytes
     vectors: bytes | None
+    same_vectors: bool
     seconds: float
     steps: int
     spent: bool

@@ -29,12 +29,14 @@ def announce(broker: Broker, job: Job) -> None:
         broker.announce_settled(job.id)
 
 
-def _order(connection: Connection, job: Job) -> Order:
+def _order(connection: Connection, job: Job, solver: SolverProcess) -> Order:
     earlier = None
     if number := job.origin["from_round"]:
         parent = rounds.get(connection, job, number)
         earlier = None if parent.error else (parent.summary, parent.vectors)
-    content = problems.content(connection, job.problem_id)
+    content = None
+    if solver.holds != (job.problem_id, job.uncertainty):
+        content = problems.content(connection, job.problem_id)
     settings = (job.solver, job.time_limit, job.mip_gap)
     return Order(content, job.uncertainty, job.method, job.options, *settings, earlier)
 
@@ -70,7 +72,7 @@ class Runner:
             self._broker.wake_worker()
             return
         try:
-            with self._database.write() as connection:
+            with self._database.write(durable=False) as connection:
                 job = leases.claim(connection, self._settings.lease_seconds)
             if job:
                 context = {"job_id": job.id, "request_id": job.request_id, "tenant": job.tenant}
@@ -85,7 +87,7 @@ class Runner:
     def _run(self, job: Job) -> None:
         attempt = Attempt(job, self._settings, self._database, self._stopping)
         with self._database.read() as connection:
-            order = _order(connection, job)
+            order = _order(connection, job, self._solver)
         log.info("round started", method=job.method, attempt=job.attempts)
         end: Finished | Stop | SolverDiedError
         try:
@@ -94,6 +96,7 @@ class Runner:
             end = Stop.WORKER_STOPPING if self._stopping() else death
         if not (isinstance(end, Finished) and end.solver_reusable):
             self._solver.kill()
+        self._solver.holds = (job.problem_id, job.uncertainty)
         moved = None if end is Stop.LEASE_LOST else self._record(job, attempt, end)
         if moved:
             announce(self._broker, moved)

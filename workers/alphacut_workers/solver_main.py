@@ -1,13 +1,13 @@
 """The solver process: imports the mathematics once, then solves one round after another."""
 
 import gc
+import os
 import resource
 import signal
 import sys
 import time
 import traceback
 from contextlib import suppress
-from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
 from threading import Lock, Thread
@@ -18,9 +18,8 @@ from alphacut.context import Context
 from alphacut.errors import SolverError
 from alphacut.methods import all_methods
 from alphacut.solvers.solver import is_installed
-from alphacut.uncertainty import apply_rules
 from alphacut_schemas.options import load_options, options_schema
-from alphacut_schemas.rules import load_rules
+from alphacut_schemas.rules import Applied, with_rules
 from alphacut_schemas.stored_problem import restore_problem
 from alphacut_schemas.stored_result import StoredResult, restore_result, store_result
 from alphacut_workers.messages import OUT_OF_MEMORY, Answer, Failure, Order, Pulse, Ready
@@ -31,8 +30,9 @@ _MOST_NUMBERS = 100_000_000
 
 
 class _Round:
-    def __init__(self, order: Order) -> None:
+    def __init__(self, order: Order, last: Applied | None) -> None:
         self._order = order
+        self.applied = None if order.problem else last
         self._progress = (0, 0)
         self._context = Context(
             order.solver, order.time_limit, order.mip_gap, on_progress=self._note_progress
@@ -60,10 +60,10 @@ class _Round:
         order, context = self._order, self._context
         if not is_installed(order.solver):
             raise SolverError(f"The solver '{order.solver}' is not installed on the worker.")
-        problem = restore_problem(order.problem)
-        if order.uncertainty is not None:
-            problem = replace(problem, rules=load_rules(order.uncertainty))
-        problem, notices = apply_rules(problem)
+        if order.problem:
+            self.applied = with_rules(restore_problem(order.problem), order.uncertainty)
+        assert self.applied is not None
+        problem, notices = self.applied
         context.warnings.extend(notices)
         if order.earlier:
             context.earlier = restore_result(StoredResult(*order.earlier))
@@ -74,6 +74,7 @@ class _Round:
             advice = f"The plans hold more than {_MOST_NUMBERS:,} numbers. Ask for fewer plans."
             return Failure("result_too_large", advice)
         stored = store_result(result, problem.variables.names)
+        same = bool(stored.vectors and order.earlier and stored.vectors == order.earlier[1])
         return Answer(
             outcome=result.status.value,
             message=result.message,
@@ -81,7 +82,8 @@ class _Round:
                 orjson.dumps(result.suggested, option=orjson.OPT_SERIALIZE_NUMPY)
             ),
             summary=stored.summary,
-            vectors=stored.vectors,
+            vectors=None if same else stored.vectors,
+            same_vectors=same,
             seconds=result.seconds,
             steps=max(1, self._progress[1]),
             spent=context.deadline.abandoned,
@@ -93,13 +95,20 @@ class _Server:
         self._worker = worker
         self._sending = Lock()
         self._round: _Round | None = None
+        self._last: Applied | None = None
 
     def serve(self) -> None:
         Thread(target=self._send_pulses, daemon=True).start()
         self._worker.send(Ready())
         while True:
-            self._round = _Round(self._worker.recv())
-            self._reply(self._round.run())
+            self._round = _Round(self._worker.recv(), self._last)
+            self._last = None
+            # The folder may have been removed and made anew, and CBC fails without one.
+            os.chdir(os.environ["TMPDIR"])
+            answer = self._round.run()
+            self._last = self._round.applied
+            self._reply(answer)
+            del answer
 
     def _reply(self, answer: Answer | Failure) -> None:
         with self._sending:

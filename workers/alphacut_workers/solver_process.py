@@ -14,7 +14,7 @@ from alphacut_services.process_group import ProcessGroup
 from alphacut_workers.messages import Answer, Failure, Order, Pulse, Ready
 
 START_SECONDS = 60
-_STUCK_SECONDS = 5
+_STUCK_SECONDS = 3
 
 
 class SolverDiedError(Exception):
@@ -37,6 +37,8 @@ class SolverProcess:
             self._group = ProcessGroup(command, {}, [theirs.fileno()])
         self._process = psutil.Process(self._group.leader.pid)
         self.ready = False
+        # The problem and rules of its last order, which need not be sent again.
+        self.holds: tuple[str, object] | None = None
 
     @property
     def alive(self) -> bool:

@@ -134,6 +134,7 @@ def upgrade() -> None:
         sa.Column("error", sa.JSON(), nullable=True),
         sa.Column("options", sa.JSON(), nullable=False),
         sa.Column("format", sa.Integer(), nullable=False),
+        sa.Column("vectors_in", sa.Integer(), nullable=False),
         sa.Column("summary", sa.LargeBinary(), nullable=False),
         sa.Column("vectors", sa.LargeBinary(), nullable=True),
         sa.ForeignKeyConstraint(

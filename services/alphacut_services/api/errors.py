@@ -7,7 +7,7 @@ from typing import Any
 
 import structlog
 from flask import Flask, Response, g, request
-from gunicorn.http.errors import ChunkMissingTerminator, InvalidChunkSize, NoMoreData
+from gunicorn.http.errors import NoMoreData, ParseException
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from alphacut.errors import Fault, InvalidInputError
@@ -21,7 +21,7 @@ from alphacut_services.store.idempotency import KeyReusedError
 log = structlog.get_logger()
 
 _PLAIN = {UnreadableError: 400, NotFoundError: 404, ConflictError: 409, TooLargeError: 413}
-_PLAIN |= dict.fromkeys((ChunkMissingTerminator, InvalidChunkSize, NoMoreData), 400)
+_PLAIN |= dict.fromkeys((NoMoreData, ParseException), 400)
 
 
 def error_reply(status: int, detail: str, **members: Any) -> Response:

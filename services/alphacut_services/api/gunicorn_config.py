@@ -38,4 +38,6 @@ control_socket_disable = True
 def post_worker_init(worker: Any) -> None:
     # Imported modules never become garbage, so collections need not walk through them.
     gc.freeze()
+    # Reading a model makes millions of short-lived objects, and no cycles.
+    gc.set_threshold(20_000)
     worker.wsgi.extensions["alphacut"].watcher.start(lambda: worker.alive)

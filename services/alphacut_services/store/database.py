@@ -57,7 +57,7 @@ def _sqlite_engine(url: str) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, record: Any) -> None:
-        for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+        for pragma in ("journal_mode=WAL", "foreign_keys=ON"):
             connection.execute(f"PRAGMA {pragma}")
 
     return engine
@@ -88,12 +88,23 @@ class Database:
             yield connection
 
     @contextmanager
-    def write(self) -> Iterator[Connection]:
-        """One transaction, committed if the block ends normally."""
+    def write(self, durable: bool = True) -> Iterator[Connection]:
+        """One transaction, committed if the block ends normally.
+
+        Unless it is `durable`, the commit does not wait for the disk, and a power cut may undo it.
+        That suits a lease: without it, the job is simply still queued.
+        """
         with self.engine.begin() as connection:
             if self.is_sqlite:
+                if connection.info.get("durable") is not durable:
+                    connection.exec_driver_sql(
+                        f"PRAGMA synchronous={'FULL' if durable else 'NORMAL'}"
+                    )
+                    connection.info["durable"] = durable
                 # Taking the write lock later could fail at once, where this waits its turn.
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
+            elif not durable:
+                connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
             yield connection
 
 

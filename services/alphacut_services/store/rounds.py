@@ -23,14 +23,17 @@ _HEADS = select(*(column for column in rounds.c if column.name not in _LARGE)).w
     rounds.c.job_id == bindparam("job_id")
 )
 _HEAD = _HEADS.where(rounds.c.number == bindparam("number"))
-_WHOLE = _HEAD.add_columns(rounds.c.summary, rounds.c.vectors)
+_holder = rounds.alias()
+_WHOLE = _HEAD.add_columns(rounds.c.summary, _holder.c.vectors).where(
+    _holder.c.job_id == rounds.c.job_id, _holder.c.number == rounds.c.vectors_in
+)
 _WITHOUT_VECTORS = _HEAD.add_columns(rounds.c.summary, null().label("vectors"))
 _INSERT = insert(rounds)
 
 
 @dataclass(frozen=True)
 class Ending:
-    """How a round ended, ready to be stored."""
+    """How a round ended. With `same_vectors`, they are those of the round that it revises."""
 
     outcome: str
     message: str
@@ -39,6 +42,7 @@ class Ending:
     suggested: dict[str, Any] | None = None
     error: dict[str, str] | None = None
     seconds: float = 0.0
+    same_vectors: bool = False
 
     @classmethod
     def without_plans(
@@ -58,6 +62,10 @@ def add(connection: Connection, job: Job, ending: Ending) -> dict[str, Any]:
     """Record the round in hand, and return its prompt."""
     number = job.round + 1
     prompt = {"round": number, "message": ending.message, "suggested": ending.suggested}
+    vectors_in = number
+    if ending.same_vectors:
+        parent = {"job_id": job.id, "number": job.origin["from_round"]}
+        vectors_in = connection.execute(_HEAD, parent).one().vectors_in
     row = {
         "job_id": job.id,
         "number": number,
@@ -69,6 +77,7 @@ def add(connection: Connection, job: Job, ending: Ending) -> dict[str, Any]:
         "error": ending.error,
         "options": job.options,
         "format": RESULT_FORMAT,
+        "vectors_in": vectors_in,
         "summary": ending.summary,
         "vectors": ending.vectors,
     }

@@ -127,6 +127,8 @@ rounds = Table(
     Column("error", _Json),
     Column("options", _Json, nullable=False),
     Column("format", Integer, nullable=False),
+    # The round that holds this one's vectors: itself, or an earlier one with the same plans.
+    Column("vectors_in", Integer, nullable=False),
     Column("summary", LargeBinary, nullable=False),
     Column("vectors", LargeBinary),
 )
