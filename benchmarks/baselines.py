@@ -30,7 +30,9 @@ def level_of(problem: Problem, alpha: float) -> Level:
 
     def between(corners: Floats, rising: Floats) -> Floats:
         low, high = corners[:, :2].mean(axis=1), corners[:, 2:].mean(axis=1)
-        return np.where(rising > 0, low + alpha * (high - low), high + alpha * (low - high))
+        share = np.where(rising > 0, alpha, 1 - alpha)
+        numbers: Floats = low + share * (high - low)
+        return numbers
 
     senses = rows.senses.astype(np.float64)
     return Level(

@@ -1,13 +1,14 @@
 """Names for the array types used throughout, and two quick operations on sparse matrices."""
 
 from copy import copy
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 Floats = NDArray[np.float64]
-Ints = NDArray[np.int32]
+Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
 
 

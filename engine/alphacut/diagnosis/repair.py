@@ -36,10 +36,8 @@ def find_repair(
     cost /= np.sqrt(cost.min()) * np.sqrt(cost.max())
 
     height, width = program.matrix.shape
-    shift = csr_array(
-        (_orientation(problem, program, owned, owners[owned]) * units[position], (owned, position)),
-        shape=(height, len(constraints)),
-    )
+    steps: Floats = _orientation(problem, program, owned, owners[owned]) * units[position]
+    shift = csr_array((steps, (owned, position)), shape=(height, len(constraints)))
     added = 2 * len(constraints)
     elastic = replace(
         program,
