@@ -90,6 +90,8 @@ def test_the_keyboard_alone_leads_from_a_file_to_a_download(console, api, tmp_pa
         raise AssertionError(f"Tab never reaches {control}")
 
     (tmp_path / "model.csv").write_text(TWO_INPUTS, "utf-8")
+    # Playwright starts to intercept dialogs a moment after the first listener is added.
+    page.on("filechooser", lambda chooser: None)
     console.open()
     tab_to(page.get_by_label("Upload a model"))
     with page.expect_file_chooser() as chooser:
