@@ -35,6 +35,16 @@ def api(service):
     return service.api
 
 
+@pytest.fixture(autouse=True)
+def free_the_shared_worker(request):
+    """A job that a test leaves unfinished must not hold up the next test."""
+    shared = request.getfixturevalue("service") if "service" in request.fixturenames else None
+    yield
+    for status in ("queued", "running") if shared else ():
+        for job in shared.api.read("/v1/jobs", status=status)["items"]:
+            shared.api.post(job["links"]["cancel"])
+
+
 def pytest_addoption(parser):
     parser.addoption("--exhaustive", action="store_true", help="also run the long tests")
 

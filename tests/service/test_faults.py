@@ -154,6 +154,7 @@ def test_with_the_database_down_clients_get_503_and_nothing_is_half_written(part
 
 
 def test_without_a_worker_the_service_is_not_ready(parts):
+    eventually(lambda: all(worker.descendants("celery") for worker in parts.workers))
     assert [worker.stop() for worker in parts.workers] == [0, 0]
     eventually(lambda: not parts.is_ready())
     assert parts.api.expect(503, "GET", "/readyz")["checks"] == {

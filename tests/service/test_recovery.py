@@ -28,15 +28,16 @@ def running(api, job, attempt=1):
     eventually(at_work)
 
 
-def busy_worker(deployment):
+def busy_worker(deployment, job):
     """The worker whose solver has started CBC."""
-    [cbc] = eventually(lambda: deployment.command.descendants("/cbc"))
+    running(deployment.api, job)
+    cbc = deployment.command.only("/cbc")
     return cbc.parent().parent(), cbc
 
 
 def test_a_killed_worker_leaves_no_solver_and_its_job_is_taken_up_again(fragile):
     job = fragile.api.submit(endless(solver="cbc"))
-    worker, cbc = busy_worker(fragile)
+    worker, cbc = busy_worker(fragile, job)
     worker.kill()
     eventually(lambda: not is_alive(cbc))
     running(fragile.api, job, attempt=2)
@@ -48,8 +49,8 @@ def test_a_killed_worker_leaves_no_solver_and_its_job_is_taken_up_again(fragile)
 
 def test_a_worker_frozen_past_its_lease_cannot_write(fragile):
     api = fragile.api
-    job = api.submit(endless(solver="cbc", time_limit=2, interactive=True))
-    worker, _ = busy_worker(fragile)
+    job = api.submit(endless(solver="cbc", time_limit=3, interactive=True))
+    worker, _ = busy_worker(fragile, job)
     # Frozen inside a write, it would hold SQLite's one lock. Holding that lock rules this out.
     with fragile.database() as database, database.write():
         worker.suspend()
@@ -88,7 +89,7 @@ def test_jobs_go_on_after_a_cleaner_empties_the_temporary_folder(fragile):
 def test_stopping_leaves_nothing_and_jobs_go_on_after_a_restart(fragile, sign):
     waiting = fragile.api.run(example("alpha_sweep-jimenez"), interactive=True)
     long = fragile.api.submit(endless(solver="cbc"))
-    busy_worker(fragile)
+    busy_worker(fragile, long)
     processes = fragile.command.descendants()
     if sign == signal.SIGTERM:
         # As systemd does it: every process at once.

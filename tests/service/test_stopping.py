@@ -20,7 +20,7 @@ def solving(service, job, attempt=1):
         )
 
     eventually(at_work)
-    [solver] = service.command.descendants("alphacut_workers.solver_main")
+    solver = service.command.only("alphacut_workers.solver_main")
     helpers = eventually(solver.children) if job["solver"] == "cbc" else []
     return [solver, *helpers]
 
@@ -44,7 +44,7 @@ def test_cancelling_kills_the_solver_and_frees_the_worker(service, solver):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_a_time_limit_keeps_the_plan_and_does_not_call_it_optimal(service, solver):
-    job = service.api.run(endless(solver=solver, time_limit=1.5))
+    job = service.api.run(endless(solver=solver, time_limit=2))
     [plan] = service.api.result(job)["plans"]
     assert (job["status"], job["outcome"], plan["status"]) == ("succeeded", "feasible", "feasible")
     assert len(plan["values"]) == 74
@@ -54,7 +54,7 @@ def test_a_time_limit_keeps_the_plan_and_does_not_call_it_optimal(service, solve
 
 @pytest.mark.parametrize("solver", ["highs", "cbc"])
 def test_a_solver_that_ignores_the_time_limit_is_killed(service, solver):
-    job = service.api.submit(endless(solver=solver, time_limit=2))
+    job = service.api.submit(endless(solver=solver, time_limit=3))
     processes = solving(service, job)
     processes[-1].suspend()
     assert service.api.settled(job)["outcome"] == "time_limit"
@@ -66,7 +66,7 @@ def test_a_frozen_solver_that_cannot_take_a_large_order_is_replaced(service):
     service.api.run(capped(1))
     body = capped(1)
     body["problem"]["variables"] += [{"name": f"idle{j}"} for j in range(20_000)]
-    service.command.descendants("alphacut_workers.solver_main")[0].suspend()
+    service.command.only("alphacut_workers.solver_main").suspend()
     job = service.api.run(body)
     assert (job["outcome"], job["attempts"]) == ("optimal", 2)
 

@@ -22,7 +22,8 @@ ENDATA
 
 
 def newest(api):
-    return [api.read(f"/v1/{kind}", limit=1)["items"] for kind in ("jobs", "problems")]
+    pages = [api.read(f"/v1/{kind}", limit=1) for kind in ("jobs", "problems")]
+    return [item["id"] for page in pages for item in page["items"]]
 
 
 def edited(path, value):
@@ -74,9 +75,7 @@ def test_a_bad_job_is_refused_at_its_field_and_nothing_is_stored(api, path, valu
     [fault] = response.json()["errors"]
     assert fault["pointer"].startswith(pointer)
     assert advice in fault["detail"]
-    assert [[item["id"] for item in items] for items in newest(api)] == [
-        [item["id"] for item in items] for items in before
-    ]
+    assert newest(api) == before
 
 
 @pytest.mark.parametrize(

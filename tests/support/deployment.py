@@ -111,6 +111,10 @@ class Command:
                         found.append(child)
         return found
 
+    def only(self, word):
+        """The one process named by `word`, once any others that are coming or going have gone."""
+        return eventually(lambda: len(found := self.descendants(word)) == 1 and found[0])
+
     def kill_all(self, word):
         """SIGKILL for the command, and for the processes under it that are named by `word`."""
         doomed = self.descendants(word)
