@@ -28,6 +28,10 @@ class StoredResult:
 
 
 def store_result(result: Result, variable_names: Sequence[str]) -> StoredResult:
+    return StoredResult(summary_of(result), _packed_vectors(result, variable_names))
+
+
+def summary_of(result: Result) -> bytes:
     summary = {
         "status": result.status,
         "recommended": result.recommended,
@@ -41,6 +45,18 @@ def store_result(result: Result, variable_names: Sequence[str]) -> StoredResult:
         "solves": result.solves,
         "seconds": result.seconds,
     }
+    return orjson.dumps(summary, option=orjson.OPT_SERIALIZE_NUMPY)
+
+
+def have_same_vectors(one: Result, other: Result) -> bool:
+    return len(one.plans) == len(other.plans) and all(
+        ours.vectors.keys() == theirs.vectors.keys()
+        and all(np.array_equal(ours.vectors[kind], theirs.vectors[kind]) for kind in ours.vectors)
+        for ours, theirs in zip(one.plans, other.plans, strict=True)
+    )
+
+
+def _packed_vectors(result: Result, variable_names: Sequence[str]) -> bytes | None:
     holders = defaultdict(list)
     for position, plan in enumerate(result.plans):
         for kind in plan.vectors:
@@ -51,9 +67,7 @@ def store_result(result: Result, variable_names: Sequence[str]) -> StoredResult:
         matrix = np.array([result.plans[at].vectors[kind] for at in positions], np.float64)
         used = arrays[f"used:{kind}"] = matrix.any(axis=0)
         arrays[f"map:{kind}"] = matrix.compress(used, axis=1)
-    return StoredResult(
-        orjson.dumps(summary, option=orjson.OPT_SERIALIZE_NUMPY), save(arrays) if holders else None
-    )
+    return save(arrays) if holders else None
 
 
 def _vectors(

@@ -21,7 +21,13 @@ from alphacut.solvers.solver import is_installed
 from alphacut_schemas.options import load_options, options_schema
 from alphacut_schemas.rules import Applied, with_rules
 from alphacut_schemas.stored_problem import restore_problem
-from alphacut_schemas.stored_result import StoredResult, restore_result, store_result
+from alphacut_schemas.stored_result import (
+    StoredResult,
+    have_same_vectors,
+    restore_result,
+    store_result,
+    summary_of,
+)
 from alphacut_workers.messages import OUT_OF_MEMORY, Answer, Failure, Order, Pulse, Ready
 
 _PULSE_SECONDS = 0.2
@@ -73,8 +79,10 @@ class _Round:
         if numbers > _MOST_NUMBERS:
             advice = f"The plans hold more than {_MOST_NUMBERS:,} numbers. Ask for fewer plans."
             return Failure("result_too_large", advice)
-        stored = store_result(result, problem.variables.names)
-        same = bool(stored.vectors and order.earlier and stored.vectors == order.earlier[1])
+        if same := bool(context.earlier and have_same_vectors(result, context.earlier)):
+            stored = StoredResult(summary_of(result), None)
+        else:
+            stored = store_result(result, problem.variables.names)
         return Answer(
             outcome=result.status.value,
             message=result.message,
@@ -82,7 +90,7 @@ class _Round:
                 orjson.dumps(result.suggested, option=orjson.OPT_SERIALIZE_NUMPY)
             ),
             summary=stored.summary,
-            vectors=None if same else stored.vectors,
+            vectors=stored.vectors,
             same_vectors=same,
             seconds=result.seconds,
             steps=max(1, self._progress[1]),

@@ -8,6 +8,7 @@ import math
 from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -28,16 +29,21 @@ _LONGEST_EXTENSION = 30.0
 
 class LevelSolver:
     def __init__(self, problem: Problem, objective: int, context: Context) -> None:
-        self.rows = LevelRows(problem)
-        self._objective, self._context = objective, context
-        self._loosest = self.rows.program(objective, 0.0)
+        self._problem, self._objective, self._context = problem, objective, context
+        self._cost = problem.objectives.expected[objective]
+        self._offset = float(problem.objectives.constants[objective])
         self._is_integer = bool(problem.variables.integer.any())
-        self._sign = -1.0 if self._loosest.maximise else 1.0
+        self._sign = -1.0 if problem.objectives.maximise[objective] else 1.0
         self.failures: dict[float, SolverError] = {}
         self._found: dict[float, Solution] = {}
         self._optimal: list[float] = []
         self._solved: list[float] = []
         self._infeasible_from, self._unbounded_to = math.inf, -math.inf
+
+    @cached_property
+    def rows(self) -> LevelRows:
+        """A round that only changes the goal never needs them."""
+        return LevelRows(self._problem)
 
     def recall(self, plans: Iterable[Plan]) -> None:
         """Take over an earlier round's plans for the same objective."""
@@ -107,7 +113,7 @@ class LevelSolver:
             self._unbounded_to = max(self._unbounded_to, level if self.rows.moves else 1.0)
 
     def _value(self, values: Floats) -> float:
-        return float(self._loosest.cost @ values) + self._loosest.offset
+        return float(self._cost @ values) + self._offset
 
     def _gain(self, solution: Solution, other: Solution) -> float:
         return self._sign * (other.objective - solution.objective)

@@ -26,7 +26,8 @@ _DIGITS = 12
 
 def label_of(level: float, scale: Mapping[str, float]) -> str:
     """The nearest step. Halfway between two it is the lower, so safety is never overstated."""
-    return min(scale, key=lambda label: (round(abs(scale[label] - level), _DIGITS), scale[label]))
+    just_below = level - 10.0**-_DIGITS
+    return min(scale, key=lambda label: abs(scale[label] - just_below))
 
 
 def level_of(given: float | str, scale: Mapping[str, float], path: Path) -> float:
