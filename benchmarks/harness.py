@@ -2,7 +2,6 @@
 
 import http.client
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -29,8 +28,8 @@ def timed(work: Callable[[], ValueT]) -> tuple[float, ValueT]:
 
 
 def median_of(repeats: int, work: Callable[[], ValueT]) -> tuple[float, ValueT]:
-    runs = [timed(work) for _ in range(repeats)]
-    return statistics.median(seconds for seconds, _ in runs), runs[-1][1]
+    """The seconds and the value of the middle run."""
+    return sorted((timed(work) for _ in range(repeats)), key=lambda run: run[0])[repeats // 2]
 
 
 def start_table(title: str, *columns: str) -> None:
