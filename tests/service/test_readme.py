@@ -25,7 +25,7 @@ def test_the_curl_dialogue_ends_in_an_accepted_plan(service):
     command = ["bash", "-eo", "pipefail", "-c", dialogue.text]
     done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert "{'round': 2, 'plan': 6}" in done.stdout
+    assert "{'round': 2, 'plan': 8}" in done.stdout
     assert "oats" in done.stdout
 
 
