@@ -21,6 +21,8 @@ log = structlog.get_logger()
 _PYTHON = (sys.executable, "-P", "-m")
 # Each process does one thing at a time; threads in BLAS would only fight over the cores.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+# With a heap for each thread, glibc would keep a large upload's memory once per thread.
+_ONE_HEAP = {"MALLOC_ARENA_MAX": "1"}
 _STOP_SECONDS = 6
 
 
@@ -58,6 +60,10 @@ def broker_for(settings: Settings) -> tuple[Settings, list[Part]]:
     return embedded, [Part("broker", valkey_command(path), socket=path)]
 
 
+def environment_for(settings: Settings) -> dict[str, str]:
+    return settings.environment() | _ONE_THREAD | _ONE_HEAP
+
+
 def run(
     parts: Sequence[Part],
     settings: Settings,
@@ -70,7 +76,7 @@ def run(
     `check` is asked first, and then again until it is true. It raises to end the run.
     """
     checked = check()
-    environment = settings.environment() | _ONE_THREAD
+    environment = environment_for(settings)
     with Supervisor(parts, environment, settings.drain_seconds + _STOP_SECONDS) as supervisor:
         while supervisor.tick():
             if not checked:

@@ -39,7 +39,7 @@ def main() -> None:
         # Requests wait in the socket's backlog until the API is up.
         with suppress(BrokenPipeError):
             os.write(1, f"http://127.0.0.1:{listener.getsockname()[1]}\n".encode())
-        environment = settings.environment()
+        environment = parts.environment_for(settings)
         pause = 0.0
         try:
             while not select.select([sys.stdin], [], [], pause)[0]:
