@@ -41,3 +41,10 @@ def post_worker_init(worker: Any) -> None:
     # Reading a model makes millions of short-lived objects, and no cycles.
     gc.set_threshold(20_000)
     worker.wsgi.extensions["alphacut"].watcher.start(lambda: worker.alive)
+
+
+def pre_request(worker: Any, request: Any) -> None:
+    """Close after a body that is too large. Its bytes are then dropped unparsed, which is quick."""
+    length = dict(request.headers).get("CONTENT-LENGTH", "")
+    if length.isdecimal() and int(length) > _settings.limits.body_bytes:
+        request.must_close = True
