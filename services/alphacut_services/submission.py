@@ -11,6 +11,7 @@ from alphacut.errors import InvalidInputError
 from alphacut.methods import all_methods
 from alphacut.problem import Problem
 from alphacut.result import Notice
+from alphacut.solvers.solver import BUILT_IN
 from alphacut.uncertainty import apply_rules
 from alphacut_schemas.fields import load
 from alphacut_schemas.jobs import DEFAULT_TIME_LIMIT, SubmissionSchema
@@ -28,8 +29,6 @@ from alphacut_services.store.idempotency import RequestKey
 from alphacut_services.store.jobs import Job
 from alphacut_services.store.problems import ProblemRow
 from alphacut_services.webhook_targets import RefusedTargetError, check_url
-
-SOLVERS = ("highs", "cbc", "scip")
 
 _SUBMISSION = SubmissionSchema()
 _FULL_QUEUE_RETRY_SECONDS = 5
@@ -112,7 +111,7 @@ def check_job(service: Service, caller: Caller, body: Any) -> CheckedJob:
 
 
 def _check_against_settings(columns: dict[str, Any], settings: Settings) -> None:
-    solvers = (*SOLVERS, *settings.extra_solvers)
+    solvers = (*BUILT_IN, *settings.extra_solvers)
     if columns["solver"] not in solvers:
         raise InvalidInputError.at(("solver",), f"Must be one of: {', '.join(solvers)}.")
     longest = settings.max_time_limit
