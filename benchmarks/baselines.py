@@ -11,8 +11,8 @@ import highspy
 import numpy as np
 import pulp
 
-from alphacut.arrays import Floats
-from alphacut.problem import Problem, Sense
+from alphacut.core.arrays import Floats
+from alphacut.model.problem import Problem, Sense
 
 # The optimum, or None where the level is infeasible or unbounded.
 Optimum = float | None

@@ -7,10 +7,10 @@ from statistics import median
 
 from sqlalchemy import insert, select
 
-from alphacut_services.identifiers import first_id_at
-from alphacut_services.settings import sqlite_url
+from alphacut_services.runtime.settings import sqlite_url
 from alphacut_services.store.database import Database
-from alphacut_services.store.tables import jobs, rounds
+from alphacut_services.store.identifiers import first_id_at
+from alphacut_services.store.tables.jobs import jobs, rounds
 from benchmarks.harness import Server, print_row, require, serving, start_table, timed
 
 _SIZES = (1_000, 100_000)

@@ -15,14 +15,14 @@ from typing import Literal
 
 import numpy as np
 
-from alphacut.arrays import Floats
-from alphacut.context import Context
-from alphacut.fuzzy import FuzzyArray, FuzzyMatrix
-from alphacut.methods.regions import METHOD, Options
-from alphacut.problem import Constraints, Objectives, Problem, Sense, Variables
-from alphacut.regions.model import RegionModel
-from alphacut.regions.total import find_total
-from alphacut.result import Status
+from alphacut.core.arrays import Floats
+from alphacut.core.status import Status
+from alphacut.methods.regions.method import METHOD, Options
+from alphacut.methods.regions.model import RegionModel
+from alphacut.methods.regions.total import find_total
+from alphacut.model.fuzzy import FuzzyArray, FuzzyMatrix
+from alphacut.model.problem import Constraints, Objectives, Problem, Sense, Variables
+from alphacut.rounds.context import Context
 
 Bounds = Literal["lower", "lower_upper"]
 

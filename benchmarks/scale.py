@@ -12,8 +12,8 @@ from unittest.mock import patch
 import highspy
 import numpy as np
 
-from alphacut.context import Context
-from alphacut.methods.alpha_sweep import METHOD
+from alphacut.methods.alpha_sweep.method import METHOD
+from alphacut.rounds.context import Context
 from alphacut_schemas.options import load_options
 from benchmarks.harness import (
     Json,

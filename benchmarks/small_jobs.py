@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
-from alphacut_schemas.problem import load_problem
+from alphacut_schemas.api.problem import load_problem
 from benchmarks.baselines import Optimum, level_of, with_pulp_and_cbc
 from benchmarks.harness import Connection, paper_example, print_row, serving, start_table, timed
 from benchmarks.sweeps import check_agreement

@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import partial
 from statistics import geometric_mean, median
 
-from alphacut.problem import Problem
-from alphacut.uncertainty import apply_rules
+from alphacut.model.problem import Problem
+from alphacut.model.rules import apply_rules
+from alphacut_schemas.api.rules import load_rules
 from alphacut_schemas.formats import read_problem
-from alphacut_schemas.rules import load_rules
 from benchmarks.baselines import Optimum, level_of, with_cold_highspy, with_pulp_and_cbc
 from benchmarks.harness import (
     Json,

@@ -11,7 +11,7 @@ import pytest
 
 import alphacut_client
 from alphacut_services.commands import main
-from alphacut_services.terminal.session import Exit
+from alphacut_services.commands.terminal.session import Exit
 from tests.support.deployment import clean_environment
 from tests.support.markdown import fenced_blocks
 from tests.support.reference import ROOT

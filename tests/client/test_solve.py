@@ -5,8 +5,8 @@ import socket
 
 import pytest
 
+from alphacut.core.wording import figure
 from alphacut.methods import all_methods
-from alphacut.wording import figure
 from tests.support.models import capped, endless
 from tests.support.reference import ROOT, example
 

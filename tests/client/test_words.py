@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from alphacut.methods import all_methods
+from alphacut_schemas.api.rules import load_rules
 from alphacut_schemas.options import options_json_schema, options_schema
-from alphacut_schemas.rules import load_rules
-from alphacut_services.terminal.cells import column
-from alphacut_services.terminal.option_words import example, read_options, spell_options
-from alphacut_services.terminal.rule_words import describe, read_rules
+from alphacut_services.commands.terminal.cells import column
+from alphacut_services.commands.terminal.option_words import example, read_options, spell_options
+from alphacut_services.commands.terminal.rule_words import describe, read_rules
 from tests.support.reference import ROOT
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import httpx
 
-from alphacut_services.parts import valkey_command
+from alphacut_services.runtime.processes import valkey_command
 from alphacut_services.store.database import Database
 from tests.support.deployment import (
     ALPHACUT,

@@ -22,7 +22,7 @@ import psycopg
 import redis
 from sqlalchemy import make_url
 
-from alphacut_services.settings import Settings
+from alphacut_services.runtime.settings import Settings
 from alphacut_services.store.database import Database
 
 ALPHACUT = [sys.executable, "-m", "alphacut_services"]

@@ -1,4 +1,4 @@
-"""Public models and reference cases, which live beside the checkout and may be absent."""
+"""Worked cases, and the public models, which live beside the checkout and may be absent."""
 
 import json
 import os
@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
+CASES = ROOT / "tests" / "cases"
 SHARED = Path(os.environ.get("ALPHACUT_TEST_SHARED", ROOT.parent / "shared"))
 
 
@@ -25,12 +26,11 @@ def shared(relative):
 
 
 def case_names(pattern="*"):
-    """For `parametrize`. Without the data, the one name returned skips its test."""
-    return sorted(path.stem for path in SHARED.glob(f"cases/{pattern}.json")) or ["absent"]
+    return sorted(path.stem for path in CASES.glob(f"{pattern}.json"))
 
 
 def case(name):
-    return json.loads(shared(f"cases/{name}.json").read_text())
+    return json.loads((CASES / f"{name}.json").read_text())
 
 
 def example(name):

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import orjson
 
-from alphacut.context import Context
 from alphacut.methods import all_methods
-from alphacut.uncertainty import apply_rules
+from alphacut.model.rules import apply_rules
+from alphacut.rounds.context import Context
+from alphacut_schemas.api.problem import load_problem
 from alphacut_schemas.options import load_options
-from alphacut_schemas.problem import load_problem
-from alphacut_schemas.stored_result import (
+from alphacut_schemas.stored.result import (
     StoredResult,
     restore_result,
     result_document,

@@ -15,12 +15,12 @@ from celery import signals
 from celery.exceptions import SecurityWarning
 from celery.worker import state
 
-from alphacut_services.broker import RUN_ROUND, Broker, celery_app
-from alphacut_services.logs import configure_logs
-from alphacut_services.settings import Settings
+from alphacut_services.runtime.broker import RUN_ROUND, Broker, celery_app
+from alphacut_services.runtime.logs import configure_logs
+from alphacut_services.runtime.settings import Settings
 from alphacut_services.store.database import Database
-from alphacut_workers.duties import Duties
-from alphacut_workers.runner import Runner
+from alphacut_workers.duties.schedule import Duties
+from alphacut_workers.rounds.runner import Runner
 
 _settings = Settings()
 

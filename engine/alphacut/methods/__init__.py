@@ -1,14 +1,15 @@
-"""One module per method, named as the method is and holding its `METHOD`."""
+"""One file or folder for each family of methods. A module that holds a `METHOD` is found here."""
 
 from functools import cache
 from importlib import import_module
-from pkgutil import iter_modules
+from pkgutil import walk_packages
 from typing import Any
 
-from alphacut.method import Method
+from alphacut.rounds.method import Method
 
 
 @cache
 def all_methods() -> dict[str, Method[Any]]:
-    found = [import_module(f"{__name__}.{module.name}").METHOD for module in iter_modules(__path__)]
+    modules = [import_module(module.name) for module in walk_packages(__path__, f"{__name__}.")]
+    found = [module.METHOD for module in modules if hasattr(module, "METHOD")]
     return {method.name: method for method in sorted(found, key=lambda method: method.position)}

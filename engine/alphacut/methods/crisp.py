@@ -8,14 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from alphacut.context import Context
-from alphacut.diagnosis import describe, diagnose
-from alphacut.goals import chosen_objective
-from alphacut.method import Method
-from alphacut.problem import Problem
-from alphacut.program import Solution, expected_program
-from alphacut.result import Plan, Result, Status, plan_at
-from alphacut.wording import NO_PLAN_IN_TIME, figure, unbounded_advice
+from alphacut.core.status import Status
+from alphacut.core.wording import NO_PLAN_IN_TIME, figure, unbounded_advice
+from alphacut.model.problem import Problem
+from alphacut.rounds.context import Context
+from alphacut.rounds.goals import chosen_objective
+from alphacut.rounds.method import Method
+from alphacut.rounds.result import Plan, Result, plan_at
+from alphacut.solving.diagnosis import describe, diagnose
+from alphacut.solving.program import Solution, expected_program
 
 
 @dataclass(frozen=True)

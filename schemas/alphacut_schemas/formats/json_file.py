@@ -4,15 +4,15 @@ import json
 import re
 from dataclasses import replace
 
-from alphacut.errors import Fault, InvalidInputError, Path
-from alphacut.problem import Problem
-from alphacut.result import Notice
-from alphacut.wording import quoted
-from alphacut_schemas.formats.faults import file_error
-from alphacut_schemas.formats.text import line_at
-from alphacut_schemas.json_text import JsonSyntaxError, parse_json
-from alphacut_schemas.limits import Limits
-from alphacut_schemas.problem import load_problem, load_rules
+from alphacut.core.errors import Fault, InvalidInputError, Path
+from alphacut.core.status import Notice
+from alphacut.core.wording import quoted
+from alphacut.model.problem import Problem
+from alphacut_schemas.api.problem import load_problem, load_rules
+from alphacut_schemas.common.json_text import JsonSyntaxError, parse_json
+from alphacut_schemas.common.limits import Limits
+from alphacut_schemas.formats.common.faults import file_error
+from alphacut_schemas.formats.common.text import line_at
 
 # Finding a line means parsing again. In a larger file, faults have only their pointers.
 _LARGEST_SEARCHED = 2**20

@@ -5,17 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PureWindowsPath
 
-from alphacut.problem import Problem
-from alphacut.result import Notice
-from alphacut_schemas.assembly import DEFAULT_LIMITS
-from alphacut_schemas.formats.csv_sheet import find_delimiter, read_csv
-from alphacut_schemas.formats.faults import file_error
+from alphacut.core.status import Notice
+from alphacut.model.problem import Problem
+from alphacut_schemas.common.assembly import DEFAULT_LIMITS
+from alphacut_schemas.common.limits import MAX_NAME_LENGTH, Limits
+from alphacut_schemas.formats.common.faults import file_error
+from alphacut_schemas.formats.common.text import check_lines, decode, inflate, with_plain_line_ends
 from alphacut_schemas.formats.json_file import read_json
-from alphacut_schemas.formats.lp import read_lp
-from alphacut_schemas.formats.mps import read_mps
-from alphacut_schemas.formats.text import check_lines, decode, inflate, with_plain_line_ends
-from alphacut_schemas.formats.xlsx_reading import read_xlsx
-from alphacut_schemas.limits import MAX_NAME_LENGTH, Limits
+from alphacut_schemas.formats.lp.reading import read_lp
+from alphacut_schemas.formats.mps.reading import read_mps
+from alphacut_schemas.formats.tables.csv_sheet import find_delimiter, read_csv
+from alphacut_schemas.formats.tables.xlsx_reading import read_xlsx
 
 Reader = Callable[[str, Limits], tuple[Problem, list[Notice]]]
 

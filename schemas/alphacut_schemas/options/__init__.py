@@ -10,8 +10,8 @@ from apispec.ext.marshmallow import MarshmallowPlugin
 from marshmallow import Schema
 
 from alphacut.methods import all_methods
-from alphacut.problem import Problem
-from alphacut_schemas.fields import load
+from alphacut.model.problem import Problem
+from alphacut_schemas.common.fields import load
 
 
 @cache

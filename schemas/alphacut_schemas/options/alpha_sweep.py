@@ -5,13 +5,13 @@ from typing import Any
 
 from marshmallow import ValidationError, fields, post_load, validate
 
-from alphacut.goals import Goal
-from alphacut.methods.alpha_sweep import Options
-from alphacut.sweep.balance import T_NORMS, GoalCurve
-from alphacut.sweep.levels import DEFAULT_STEP, PAPER_SCALE
-from alphacut_schemas.fields import Flag, NameMap, Number, StrictSchema
-from alphacut_schemas.limits import MAX_NAME_LENGTH
-from alphacut_schemas.option_fields import objective_field
+from alphacut.methods.alpha_sweep.balance import T_NORMS, GoalCurve
+from alphacut.methods.alpha_sweep.method import Options
+from alphacut.readings.levels import DEFAULT_STEP, PAPER_SCALE
+from alphacut.rounds.goals import Goal
+from alphacut_schemas.common.fields import Flag, NameMap, Number, StrictSchema
+from alphacut_schemas.common.limits import MAX_NAME_LENGTH
+from alphacut_schemas.options.shared import objective_field
 
 MAX_LEVELS = 1001
 MAX_LABELS = 101

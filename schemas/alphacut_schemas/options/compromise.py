@@ -4,9 +4,9 @@ from typing import Any
 
 from marshmallow import fields, post_load, validate
 
-from alphacut.methods.compromise import Options
-from alphacut_schemas.fields import Number
-from alphacut_schemas.satisfaction_options import SatisfactionSchema
+from alphacut.methods.satisfaction.compromise import Options
+from alphacut_schemas.common.fields import Number
+from alphacut_schemas.options.satisfaction import SatisfactionSchema
 
 MAX_FLOORS = 101
 

@@ -5,8 +5,8 @@ from typing import Any
 from marshmallow import post_load
 
 from alphacut.methods.crisp import Options
-from alphacut_schemas.fields import StrictSchema
-from alphacut_schemas.option_fields import objective_field
+from alphacut_schemas.common.fields import StrictSchema
+from alphacut_schemas.options.shared import objective_field
 
 
 class OptionsSchema(StrictSchema):

@@ -4,8 +4,8 @@ from typing import Any
 
 from marshmallow import fields, post_load, validate
 
-from alphacut.methods.evaluate import DEFAULT_SAMPLES, Options, RegionOptions
-from alphacut_schemas.fields import NameMap, Number, StrictSchema, Whole
+from alphacut.methods.evaluate.method import DEFAULT_SAMPLES, Options, RegionOptions
+from alphacut_schemas.common.fields import NameMap, Number, StrictSchema, Whole
 
 MAX_SAMPLES = 1_000_000
 MAX_SEED = 2**53 - 1

@@ -4,8 +4,8 @@ from typing import Any
 
 from marshmallow import post_load
 
-from alphacut.satisfaction.options import SharedOptions
-from alphacut_schemas.satisfaction_options import SatisfactionSchema
+from alphacut.methods.satisfaction.options import SharedOptions
+from alphacut_schemas.options.satisfaction import SatisfactionSchema
 
 
 class OptionsSchema(SatisfactionSchema):

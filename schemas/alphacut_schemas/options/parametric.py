@@ -4,9 +4,9 @@ from typing import Any
 
 from marshmallow import post_load
 
-from alphacut.methods.parametric import Options
-from alphacut_schemas.fields import StrictSchema
-from alphacut_schemas.option_fields import objective_field
+from alphacut.methods.parametric.method import Options
+from alphacut_schemas.common.fields import StrictSchema
+from alphacut_schemas.options.shared import objective_field
 
 
 class OptionsSchema(StrictSchema):

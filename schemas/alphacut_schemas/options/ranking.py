@@ -5,12 +5,12 @@ from typing import Any
 
 from marshmallow import ValidationError, fields, post_load, validate
 
-from alphacut.goals import no_such_name
-from alphacut.methods.ranking import Options
-from alphacut.ranking.functions import KINDS, Function
-from alphacut_schemas.fields import Flag, Number, StrictSchema, Whole
-from alphacut_schemas.limits import MAX_NAME_LENGTH
-from alphacut_schemas.option_fields import objective_field
+from alphacut.methods.ranking.functions import KINDS, Function
+from alphacut.methods.ranking.method import Options
+from alphacut.model.names import no_such_name
+from alphacut_schemas.common.fields import Flag, Number, StrictSchema, Whole
+from alphacut_schemas.common.limits import MAX_NAME_LENGTH
+from alphacut_schemas.options.shared import objective_field
 
 MAX_FUNCTIONS = 20
 MAX_PLANS = 10_000

@@ -5,9 +5,9 @@ from typing import Any
 
 from marshmallow import ValidationError, fields, post_load, validate
 
-from alphacut.methods.regions import DEFAULT_CURVATURE, Options
-from alphacut_schemas.fields import Flag, NameMap, Number, StrictSchema
-from alphacut_schemas.option_fields import goals_field
+from alphacut.methods.regions.method import DEFAULT_CURVATURE, Options
+from alphacut_schemas.common.fields import Flag, NameMap, Number, StrictSchema
+from alphacut_schemas.options.shared import goals_field
 
 MAX_SPREADS = 101
 MAX_WEIGHT = 1e6

@@ -4,9 +4,9 @@ from typing import Any
 
 from marshmallow import post_load
 
-from alphacut.methods.two_phase import Options
-from alphacut_schemas.fields import Flag
-from alphacut_schemas.satisfaction_options import SatisfactionSchema
+from alphacut.methods.satisfaction.two_phase import Options
+from alphacut_schemas.common.fields import Flag
+from alphacut_schemas.options.satisfaction import SatisfactionSchema
 
 
 class OptionsSchema(SatisfactionSchema):

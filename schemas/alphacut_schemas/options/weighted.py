@@ -4,9 +4,9 @@ from typing import Any
 
 from marshmallow import fields, post_load, validate
 
-from alphacut.methods.weighted import M_RULES, Options
-from alphacut_schemas.fields import NameMap, Number, StrictSchema
-from alphacut_schemas.option_fields import goals_field
+from alphacut.methods.satisfaction.weighted import M_RULES, Options
+from alphacut_schemas.common.fields import NameMap, Number, StrictSchema
+from alphacut_schemas.options.shared import goals_field
 
 
 def _by_row(title: str, description: str) -> NameMap:

@@ -11,8 +11,8 @@ from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Forbidden, Unauthorized
 
 from alphacut_services.api.routing import service
-from alphacut_services.loopback import is_loopback
-from alphacut_services.service import LOCAL_TENANT, Caller
+from alphacut_services.jobs.service import LOCAL_TENANT, Caller
+from alphacut_services.runtime.loopback import is_loopback
 from alphacut_services.store import keys
 
 log = structlog.get_logger()

@@ -5,16 +5,16 @@ from importlib.metadata import version
 from flask import Flask
 from flask_smorest import Api
 
-from alphacut_schemas.problem_schema import ProblemSchema
-from alphacut_schemas.replies import ErrorSchema
+from alphacut_schemas.api.problem_schema import ProblemSchema
+from alphacut_schemas.api.replies.common import ErrorSchema
 from alphacut_services import console
 from alphacut_services.api import access, catalogue, jobs, operations, problems, results, viewer
 from alphacut_services.api.bodies import StrictRequest
 from alphacut_services.api.errors import register_error_handlers
 from alphacut_services.api.routing import IdConverter
-from alphacut_services.logs import configure_logs
-from alphacut_services.service import Service
-from alphacut_services.settings import Settings
+from alphacut_services.jobs.service import Service
+from alphacut_services.runtime.logs import configure_logs
+from alphacut_services.runtime.settings import Settings
 
 _DESCRIPTION = """\
 Solves linear programs whose numbers are not exact.

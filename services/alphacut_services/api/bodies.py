@@ -13,9 +13,9 @@ from werkzeug.datastructures import ImmutableMultiDict
 from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, UnsupportedMediaType
 from werkzeug.formparser import FormDataParser
 
-from alphacut.errors import InvalidInputError
-from alphacut_schemas.formats.text import inflate
-from alphacut_schemas.json_text import parse_json
+from alphacut.core.errors import InvalidInputError
+from alphacut_schemas.common.json_text import parse_json
+from alphacut_schemas.formats.common.text import inflate
 from alphacut_services.api.routing import caller, service
 from alphacut_services.store.idempotency import RequestKey
 

@@ -5,8 +5,9 @@ from typing import Any
 from flask import Response
 
 from alphacut.methods import all_methods
+from alphacut_schemas.api.replies.methods import MethodPageSchema
+from alphacut_schemas.api.replies.operations import WebhookSecretSchema
 from alphacut_schemas.options import options_json_schema
-from alphacut_schemas.replies import MethodPageSchema, WebhookSecretSchema
 from alphacut_services.api.routing import Routes, caller, reply, service
 from alphacut_services.store import outbox
 

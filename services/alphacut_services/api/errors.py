@@ -10,12 +10,12 @@ from flask import Flask, Response, g, request
 from gunicorn.http.errors import NoMoreData, ParseException
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from alphacut.errors import Fault, InvalidInputError
-from alphacut_schemas.fields import faults_in
-from alphacut_schemas.limits import TooLargeError, UnreadableError
+from alphacut.core.errors import Fault, InvalidInputError
+from alphacut_schemas.common.fields import faults_in
+from alphacut_schemas.common.limits import TooLargeError, UnreadableError
 from alphacut_services.api.routing import ERROR_TYPE, reply, service
-from alphacut_services.errors import ConflictError, NotFoundError, ThrottledError
 from alphacut_services.store.database import DATABASE_ERRORS
+from alphacut_services.store.errors import ConflictError, NotFoundError, ThrottledError
 from alphacut_services.store.idempotency import KeyReusedError
 
 log = structlog.get_logger()

@@ -4,7 +4,7 @@ import gc
 import resource
 from typing import Any
 
-from alphacut_services.settings import Settings
+from alphacut_services.runtime.settings import Settings
 
 _settings = Settings()
 # Threads that held long-polls can never take.

@@ -5,18 +5,18 @@ from typing import Any
 import structlog
 from flask import Response
 
-from alphacut_schemas.jobs import FeedbackSchema, SubmissionSchema
-from alphacut_schemas.replies import DryRunSchema, JobPageSchema, JobSchema
-from alphacut_services import feedback
+from alphacut_schemas.api.jobs import FeedbackSchema, SubmissionSchema
+from alphacut_schemas.api.replies.jobs import DryRunSchema, JobPageSchema, JobSchema
 from alphacut_services.api.bodies import json_body, request_key
 from alphacut_services.api.queries import JobsQuery, SubmitQuery, WaitQuery
 from alphacut_services.api.routing import Routes, caller, no_content, page_of, reply, service
-from alphacut_services.documents import job_document
-from alphacut_services.errors import ConflictError
+from alphacut_services.jobs import feedback
+from alphacut_services.jobs.submission import add_job, check_job, replayed_job, size_of
 from alphacut_services.store import jobs
+from alphacut_services.store.documents import job_document
+from alphacut_services.store.errors import ConflictError
 from alphacut_services.store.jobs import Job
-from alphacut_services.store.tables import ENDED, JobStatus
-from alphacut_services.submission import add_job, check_job, replayed_job, size_of
+from alphacut_services.store.tables.jobs import ENDED, JobStatus
 
 routes = Routes("jobs", "A method run on a problem, in one round or several.")
 

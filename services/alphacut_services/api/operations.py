@@ -3,10 +3,10 @@
 from flask import Response, current_app
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
-from alphacut_schemas.replies import HealthSchema, ReadinessSchema
+from alphacut_schemas.api.replies.operations import HealthSchema, ReadinessSchema
 from alphacut_services.api.errors import error_reply
+from alphacut_services.api.metrics import Metrics
 from alphacut_services.api.routing import Routes, reply, service
-from alphacut_services.metrics import Metrics
 from alphacut_services.store import presence
 from alphacut_services.store.database import DATABASE_ERRORS
 

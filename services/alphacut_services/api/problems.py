@@ -5,21 +5,25 @@ from typing import Any
 
 from flask import Response, request
 
-from alphacut.errors import InvalidInputError
-from alphacut.problem import Rule
-from alphacut.uncertainty import apply_rules
-from alphacut_schemas.formats import read_problem, write_table
-from alphacut_schemas.json_text import parse_json
-from alphacut_schemas.limits import MAX_NAME_LENGTH, UnreadableError
-from alphacut_schemas.problem import (
+from alphacut.core.errors import InvalidInputError
+from alphacut.model.problem import Rule
+from alphacut.model.rules import apply_rules
+from alphacut_schemas.api.problem import (
     ProblemSchema,
     dump_problem,
     dump_rules,
     load_problem,
     load_rules,
 )
-from alphacut_schemas.replies import ProblemPageSchema, ProblemSummarySchema, StoredProblemSchema
-from alphacut_schemas.stored_problem import restore_problem
+from alphacut_schemas.api.replies.problems import (
+    ProblemPageSchema,
+    ProblemSummarySchema,
+    StoredProblemSchema,
+)
+from alphacut_schemas.common.json_text import parse_json
+from alphacut_schemas.common.limits import MAX_NAME_LENGTH, UnreadableError
+from alphacut_schemas.formats import read_problem, write_table
+from alphacut_schemas.stored.problem import restore_problem
 from alphacut_services.api.bodies import in_turn, json_body, request_key, uploaded_form
 from alphacut_services.api.queries import FormatQuery, PageQuery
 from alphacut_services.api.routing import (
@@ -32,10 +36,10 @@ from alphacut_services.api.routing import (
     reply,
     service,
 )
-from alphacut_services.documents import problem_document
+from alphacut_services.jobs.submission import add_problem, check_problem
 from alphacut_services.store import problems
+from alphacut_services.store.documents import problem_document
 from alphacut_services.store.problems import ProblemRow
-from alphacut_services.submission import add_problem, check_problem
 
 routes = Routes("problems", "Models, stored once and solved many times.")
 

@@ -4,8 +4,8 @@ from marshmallow import Schema, fields, validate
 
 from alphacut.methods import all_methods
 from alphacut_services.api.routing import TABLE_TYPES
-from alphacut_services.identifiers import ID_PATTERN
-from alphacut_services.store.tables import JobStatus
+from alphacut_services.store.identifiers import ID_PATTERN
+from alphacut_services.store.tables.jobs import JobStatus
 
 
 def _id(error: str) -> fields.String:

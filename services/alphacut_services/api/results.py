@@ -4,14 +4,15 @@ from typing import Any
 
 from flask import Response
 
+from alphacut_schemas.api.replies.jobs import RoundPageSchema
+from alphacut_schemas.api.replies.results import ResultSchema
 from alphacut_schemas.formats import export_result
-from alphacut_schemas.replies import ResultSchema, RoundPageSchema
-from alphacut_schemas.stored_result import StoredResult, result_document
+from alphacut_schemas.stored.result import StoredResult, result_document
 from alphacut_services.api.queries import ResultQuery
 from alphacut_services.api.routing import TABLE_TYPES, Routes, caller, download, reply, service
-from alphacut_services.documents import decision_document, round_document
-from alphacut_services.errors import ConflictError
 from alphacut_services.store import jobs, rounds
+from alphacut_services.store.documents import decision_document, round_document
+from alphacut_services.store.errors import ConflictError
 from alphacut_services.store.jobs import Job
 
 routes = Routes("results", "What each round of a job found.")

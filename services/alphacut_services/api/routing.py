@@ -10,9 +10,9 @@ from flask_smorest import Blueprint
 from marshmallow import RAISE, Schema
 from werkzeug.routing import BaseConverter
 
-from alphacut_schemas.replies import ErrorSchema
-from alphacut_services.identifiers import ID_PATTERN
-from alphacut_services.service import Caller, Service
+from alphacut_schemas.api.replies.common import ErrorSchema
+from alphacut_services.jobs.service import Caller, Service
+from alphacut_services.store.identifiers import ID_PATTERN
 
 ViewT = TypeVar("ViewT", bound=Callable[..., Response])
 

@@ -15,10 +15,10 @@ from alphacut_services.commands.setup import (
     read_settings,
     transaction,
 )
-from alphacut_services.loopback import is_loopback
+from alphacut_services.runtime.loopback import is_loopback
 
 if TYPE_CHECKING:
-    from alphacut_services.settings import Settings
+    from alphacut_services.runtime.settings import Settings
 
 _host_option = click.option(
     "--host", default="127.0.0.1", show_default=True, help="Other than loopback, it needs --auth."
@@ -84,15 +84,15 @@ def _schema_check(settings: "Settings") -> Callable[[], bool]:
 @_auth_option
 def serve(host: str, port: int, data_dir: Path, workers: int, auth: bool) -> None:
     """Run everything on this machine: API, console, workers, broker and database."""
-    from alphacut_services import parts
+    from alphacut_services.runtime import processes
 
     text_logs = "ALPHACUT_LOG_FORMAT" not in os.environ and os.isatty(2)
     settings = read_settings(data_dir, auth=auth, log_format="text" if text_logs else None)
     listener = _listen(host, port, settings)
     prepare_schema(settings, migrate=True)
-    settings, broker = parts.broker_for(settings)
-    everything = [*broker, parts.api(listener), *parts.workers(workers)]
-    parts.run(everything, settings, listener, "/readyz")
+    settings, broker = processes.broker_for(settings)
+    everything = [*broker, processes.api(listener), *processes.workers(workers)]
+    processes.run(everything, settings, listener, "/readyz")
 
 
 @click.command()
@@ -101,11 +101,13 @@ def serve(host: str, port: int, data_dir: Path, workers: int, auth: bool) -> Non
 @_auth_option
 def api(host: str, port: int, auth: bool) -> None:
     """Run the API and the console, on ALPHACUT_DATABASE_URL and ALPHACUT_BROKER_URL."""
-    from alphacut_services import parts
+    from alphacut_services.runtime import processes
 
     settings = _shared_settings(auth)
     listener = _listen(host, port, settings)
-    parts.run([parts.api(listener)], settings, listener, "/healthz", _schema_check(settings))
+    processes.run(
+        [processes.api(listener)], settings, listener, "/healthz", _schema_check(settings)
+    )
 
 
 @click.command()
@@ -115,7 +117,7 @@ def api(host: str, port: int, auth: bool) -> None:
 @click.option("--check", is_flag=True, help="Only tell, by exit code, if one runs on this host.")
 def worker(workers: int, check: bool) -> None:
     """Run Celery workers, on ALPHACUT_DATABASE_URL and ALPHACUT_BROKER_URL."""
-    from alphacut_services import parts
+    from alphacut_services.runtime import processes
     from alphacut_services.store import presence
 
     if check:
@@ -124,7 +126,7 @@ def worker(workers: int, check: bool) -> None:
                 raise click.ClickException("No worker on this host has reported in lately.")
         return
     settings = _shared_settings()
-    parts.run(parts.workers(workers), settings, check=_schema_check(settings))
+    processes.run(processes.workers(workers), settings, check=_schema_check(settings))
 
 
 @click.command()

@@ -13,7 +13,7 @@ import click
 if TYPE_CHECKING:
     from sqlalchemy import Connection
 
-    from alphacut_services.settings import Settings
+    from alphacut_services.runtime.settings import Settings
 
 DEFAULT_DATA_DIR = Path("alphacut-data")
 
@@ -35,8 +35,8 @@ def read_settings(data_dir: Path | None = None, **overrides: Any) -> "Settings":
     """With `data_dir`, the database defaults to a SQLite file there."""
     from pydantic import ValidationError
 
-    from alphacut_services.logs import configure_logs
-    from alphacut_services.settings import Settings, sqlite_url
+    from alphacut_services.runtime.logs import configure_logs
+    from alphacut_services.runtime.settings import Settings, sqlite_url
 
     try:
         settings = Settings(**{name: value for name, value in overrides.items() if value})

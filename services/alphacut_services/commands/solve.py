@@ -1,4 +1,4 @@
-"""`alphacut solve`: its flags. `alphacut_services.terminal` does the work."""
+"""`alphacut solve`: its flags. `alphacut_services.commands.terminal` does the work."""
 
 import os
 import sys
@@ -90,7 +90,7 @@ def solve(
     job_fields["interactive"] = job_fields["interactive"] or None
     flags = {name: value for name, value in job_fields.items() if value is not None}
     try:
-        from alphacut_services.terminal.session import Output, Session
+        from alphacut_services.commands.terminal.session import Output, Session
     except KeyboardInterrupt:
         sys.exit(130)
     session = Session(url, api_key, Output(as_json, every_row, save))

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, select, text
 
-from alphacut_services.store.tables import counters
+from alphacut_services.store.tables.monitoring import counters
 
 ROUNDS = "rounds"
 RESCUES = "rescues"

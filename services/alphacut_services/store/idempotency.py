@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 
 from sqlalchemy import Connection, delete, insert, select
 
-from alphacut_services.store.tables import idempotency_keys
+from alphacut_services.store.tables.jobs import idempotency_keys
 
 
 class KeyReusedError(Exception):

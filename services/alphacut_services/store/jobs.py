@@ -6,11 +6,11 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, bindparam, delete, func, insert, select, update
 
-from alphacut_services.errors import NotFoundError
-from alphacut_services.identifiers import new_id
 from alphacut_services.store import idempotency, outbox
 from alphacut_services.store.database import now
-from alphacut_services.store.tables import BUSY, ENDED, JobStatus, jobs
+from alphacut_services.store.errors import NotFoundError
+from alphacut_services.store.identifiers import new_id
+from alphacut_services.store.tables.jobs import BUSY, ENDED, JobStatus, jobs
 
 Job = Row[*tuple[Any, ...]]
 

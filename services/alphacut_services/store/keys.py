@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, bindparam, func, insert, or_, select, update
 
 from alphacut_services.store.database import now
-from alphacut_services.store.tables import api_keys
+from alphacut_services.store.tables.access import api_keys
 
 Key = Row[*tuple[Any, ...]]
 

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 from sqlalchemy import Connection, bindparam, func, select, update
 
-from alphacut_services.store import counters, jobs, rounds, tables
+from alphacut_services.store import counters, jobs, rounds
 from alphacut_services.store.database import Clock, now
 from alphacut_services.store.jobs import Job
 from alphacut_services.store.rounds import Ending
-from alphacut_services.store.tables import JobStatus, Moment
+from alphacut_services.store.tables import jobs as tables
+from alphacut_services.store.tables.base import Moment
+from alphacut_services.store.tables.jobs import JobStatus
 
 MAX_ATTEMPTS = 3
 

@@ -8,11 +8,11 @@ from typing import Any
 import orjson
 from sqlalchemy import Connection, Row, delete, func, insert, select, text, update
 
-from alphacut_services.documents import job_event
-from alphacut_services.identifiers import new_id
 from alphacut_services.store import counters
 from alphacut_services.store.database import Clock
-from alphacut_services.store.tables import outbox, webhook_secrets
+from alphacut_services.store.documents import job_event
+from alphacut_services.store.identifiers import new_id
+from alphacut_services.store.tables.webhooks import outbox, webhook_secrets
 
 Message = Row[*tuple[Any, ...]]
 

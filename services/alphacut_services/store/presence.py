@@ -4,9 +4,9 @@ import socket
 
 from sqlalchemy import Connection, delete, func, insert, or_, select
 
-from alphacut_services.identifiers import new_id
 from alphacut_services.store.database import Clock
-from alphacut_services.store.tables import workers
+from alphacut_services.store.identifiers import new_id
+from alphacut_services.store.tables.monitoring import workers
 
 BEAT_SECONDS = 2.0
 _GONE_AFTER_SECONDS = 4 * BEAT_SECONDS

@@ -6,11 +6,11 @@ from typing import Any
 from sqlalchemy import Connection, Row, bindparam, delete, insert, select
 from sqlalchemy.exc import IntegrityError
 
-from alphacut_services.errors import ConflictError, NotFoundError
-from alphacut_services.identifiers import new_id
 from alphacut_services.store import idempotency
 from alphacut_services.store.database import now
-from alphacut_services.store.tables import problems
+from alphacut_services.store.errors import ConflictError, NotFoundError
+from alphacut_services.store.identifiers import new_id
+from alphacut_services.store.tables.jobs import problems
 
 ProblemRow = Row[*tuple[Any, ...]]
 

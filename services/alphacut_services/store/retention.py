@@ -4,8 +4,9 @@ from datetime import datetime
 
 from sqlalchemy import Connection, delete, exists, select
 
-from alphacut_services.identifiers import first_id_at
-from alphacut_services.store import jobs, tables
+from alphacut_services.store import jobs
+from alphacut_services.store.identifiers import first_id_at
+from alphacut_services.store.tables import jobs as tables
 
 _BATCH = 200
 

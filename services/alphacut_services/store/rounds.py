@@ -7,15 +7,15 @@ from typing import Any, Self
 import orjson
 from sqlalchemy import Connection, Row, bindparam, insert, null, select
 
-from alphacut_services.errors import NotFoundError
 from alphacut_services.store.database import now
+from alphacut_services.store.errors import NotFoundError
 from alphacut_services.store.jobs import Job
-from alphacut_services.store.tables import rounds
+from alphacut_services.store.tables.jobs import rounds
 
 Round = Row[*tuple[Any, ...]]
 
 FAILED = "failed"
-# The layout of `summary` and `vectors`, which `alphacut_schemas.stored_result` describes.
+# The layout of `summary` and `vectors`, which `alphacut_schemas.stored.result` describes.
 RESULT_FORMAT = 1
 
 _LARGE = ("summary", "vectors")

@@ -1,1 +1,0 @@
-"""The parts of `evaluate`: how well rows hold, a simulation, and the distance to a region."""

@@ -1,0 +1,1 @@
+"""`alpha_sweep`: each level's plan, and how well it meets a goal."""

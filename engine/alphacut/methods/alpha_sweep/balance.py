@@ -1,0 +1,94 @@
+"""How well a plan balances its level against a goal: (17) and (18) in Jiménez et al."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from alphacut.core.arrays import Floats
+from alphacut.model.problem import Problem
+from alphacut.rounds.goals import Goal
+
+T_NORMS: Mapping[str, Callable[[float, float], float]] = {
+    "product": lambda level, satisfaction: level * satisfaction,
+    "min": min,
+    "lukasiewicz": lambda level, satisfaction: max(0.0, level + satisfaction - 1),
+}
+# Values that differ by less than this share of their terms differ by the solver's rounding alone.
+_ROUNDING = 1e-7
+
+
+@dataclass(frozen=True)
+class GoalCurve:
+    """Points `(z, μ)` with z ascending, joined by lines and level beyond the ends.
+
+    Two points with one z make a jump, at which the higher μ counts.
+    """
+
+    points: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """A plan's fuzzy objective value, as the outline of its membership function."""
+
+    values: Floats
+    memberships: Floats
+    rounding: float
+
+
+class FuzzyObjective:
+    def __init__(self, problem: Problem, objective: int) -> None:
+        self.maximise = bool(problem.objectives.maximise[objective])
+        self._constant = float(problem.objectives.constants[objective])
+        self._columns, costs = problem.objectives.coefficients.row(objective)
+        self._sizes = np.abs(costs.expected)
+        self._curves = costs.curves
+        self._corners = costs.corners.copy()
+        self._corners[list(costs.curves)] = 0.0
+        bends = [cuts[:, 0] for cuts in costs.curves.values()]
+        self._levels = np.unique(np.concatenate([[0.0, 1.0], *bends]))
+
+    def outlook(self, plan: Floats) -> Outlook:
+        """Exact: the cuts of a sum are the sums of the cuts, and bend only where a term's do."""
+        used, levels = plan[self._columns], self._levels
+        a1, a2, a3, a4 = used @ self._corners + self._constant
+        low, high = a1 + levels * (a2 - a1), a4 - levels * (a4 - a3)
+        for index, cuts in self._curves.items():
+            if used[index]:
+                low += used[index] * np.interp(levels, cuts[:, 0], cuts[:, 1])
+                high += used[index] * np.interp(levels, cuts[:, 0], cuts[:, 2])
+        values = np.maximum.accumulate(np.concatenate([low, high[::-1]]))
+        rounding = _ROUNDING * float(np.abs(used) @ self._sizes) + 4 * np.spacing(abs(values[0]))
+        return Outlook(values, np.concatenate([levels, levels[::-1]]), rounding)
+
+    def default_goal(self, outlooks: Sequence[Outlook]) -> Goal:
+        """From the best to the worst value that any of the plans can take."""
+        low = float(min(outlook.values[0] for outlook in outlooks))
+        high = float(max(outlook.values[-1] for outlook in outlooks))
+        best, worst = (high, low) if self.maximise else (low, high)
+        all_alike = high - low <= max(outlook.rounding for outlook in outlooks)
+        return Goal(worst if all_alike else best, worst)
+
+    def curve(self, goal: Goal | GoalCurve) -> GoalCurve:
+        if isinstance(goal, GoalCurve):
+            return goal
+        ends = ((goal.best, 1.0), (goal.worst, 0.0))
+        return GoalCurve(ends[::-1] if self.maximise else ends)
+
+
+def yager_index(outlook: Outlook, goal: GoalCurve) -> float:
+    """`∫ μ_z μ_G / ∫ μ_z`, or `μ_G(z)` for a crisp z."""
+    at, satisfaction = np.array(goal.points).T
+    # Measured from the plan's own lowest value, a narrow outline keeps its digits.
+    at, values = at - outlook.values[0], outlook.values - outlook.values[0]
+    if values[-1] <= 1e-5 * outlook.rounding:
+        touched = np.abs(at) <= outlook.rounding
+        between = np.interp(0.0, at, satisfaction)
+        return float(satisfaction[touched].max() if touched.sum() > 1 else between)
+    knots = np.union1d(values, at[(at > 0) & (at < values[-1])])
+    # Between knots the product is a parabola, which Gauss's two points integrate exactly.
+    middles, widths = (knots[1:] + knots[:-1]) / 2, np.diff(knots)
+    points = middles + np.array([[-0.5], [0.5]]) / np.sqrt(3) * widths
+    weights = np.interp(points, values, outlook.memberships) * widths
+    return min(1.0, float((weights * np.interp(points, at, satisfaction)).sum() / weights.sum()))

@@ -1,0 +1,1 @@
+"""`parametric`: the exact optimum as a function of the level."""

@@ -1,0 +1,183 @@
+"""λ*: the highest level at which all rows hold together.
+
+Each step solves for the rise s that all rows allow from a trial level, with their spans frozen:
+`(a + λd)·x + s·t <= c - λp`. With d = 0, the first step is the answer. Otherwise the sign of s says
+on which side of λ* the trial lies, and Newton's method picks the next trial inside that bracket.
+Without dual values, as with integers, the next trial is just above the best plan's own level, which
+is the Dinkelbach method for the least of several ratios.
+"""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from alphacut.core.arrays import Floats
+from alphacut.core.errors import SolverError
+from alphacut.core.status import Status
+from alphacut.methods.satisfaction.rows import SoftRows
+from alphacut.rounds.context import Context
+from alphacut.solving.lexicographic import optimal_face
+from alphacut.solving.program import Program, Solution
+
+# λ* counts as proven once a level this much higher has no plan. Solvers cannot tell closer levels
+# apart, though the steps themselves usually end within `_SETTLED` of it.
+LEVEL_RESOLUTION = 1e-6
+_SETTLED = 1e-9
+# An integer solver rounds a level up by as much as this. The plan then keeps its own, exact level.
+_ROUNDING = 1e-5
+_MOST_STEPS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Lowest:
+    """`values` reach `level`, and no plan passes `ceiling`. With no plan, only `status` counts.
+
+    `face`, where known, has narrower limits within which all plans that reach `level` lie.
+    """
+
+    status: Status
+    values: Floats
+    level: float = 0.0
+    ceiling: float = 1.0
+    face: Program | None = None
+
+
+def raise_lowest(rows: SoftRows, context: Context, seeds: Iterable[Floats] = ()) -> Lowest:
+    """Maximise the lowest satisfaction. `seeds` are plans to start from, or to fall back on."""
+    search = _Search(rows, context)
+    for values in seeds:
+        search.offer(values)
+    return search.run()
+
+
+class _Search:
+    def __init__(self, rows: SoftRows, context: Context) -> None:
+        self._rows, self._context = rows, context
+        self._integer = bool(rows.base.integer.any())
+        self._values: Floats | None = None
+        self._level = 0.0
+        self._steps: list[tuple[float, Program, Solution]] = []
+        # The bracket. `_failed` is the lowest trial that gave no plan, proven or not.
+        self._passed, self._failed, self._ceiling = 0.0, np.inf, 1.0
+
+    def offer(self, values: Floats, claimed: float = 0.0) -> None:
+        if not self._rows.allows(values, 0.0):
+            return
+        level = float(self._rows.satisfaction(values).min())
+        if level < claimed - _ROUNDING * self._integer:
+            level = float(self._rows.satisfaction(values, claimed).min())
+        if self._values is None or level > self._level:
+            self._values, self._level = values, level
+        self._passed = max(self._passed, level, claimed)
+
+    def run(self) -> Lowest:
+        if self._level >= 1:
+            return self._outcome(proven=True)
+        spans = self._rows.room if self._values is None else self._rows.spans(self._values)
+        first = self._step(0.0, spans, least_rise=0.0)
+        if not first.status.has_plan:
+            if self._values is None:
+                return Lowest(first.status, first.values)
+            # Rounding alone can shut out a seed. Then nothing lies above its level.
+            self._ceiling = self._level if first.status is Status.INFEASIBLE else 1.0
+            return self._outcome(proven=first.status is Status.INFEASIBLE)
+        if self._rows.is_linear:
+            self.offer(first.values[:-1], float(first.values[-1]))
+            if first.status is Status.OPTIMAL:
+                self._ceiling = self._level
+            return self._outcome(proven=first.status is Status.OPTIMAL)
+        self.offer(first.values[:-1])
+        proven = self._close_in(first)
+        if proven and self._steps and self._level < 1 and self._face() is None:
+            # One more step, at λ* itself, yields the face.
+            with suppress(SolverError):
+                self._step(self._level, self._rows.spans(self._steps[-1][2].values[:-1]))
+        return self._outcome(proven)
+
+    def _outcome(self, proven: bool) -> Lowest:
+        assert self._values is not None
+        status = Status.OPTIMAL if proven else Status.FEASIBLE
+        ceiling, face = max(self._level, self._ceiling), self._face() if proven else None
+        return Lowest(status, self._values, self._level, ceiling, face)
+
+    def _face(self) -> Program | None:
+        """The plans that reach λ* are the optimal ones of a step that ended exactly there."""
+        for trial, program, answer in reversed(self._steps):
+            rise = answer.values[-1]
+            estimated = 0.0 if self._rows.is_linear else abs(rise)
+            if abs(trial + rise - self._level) + estimated <= 10 * _SETTLED:
+                return optimal_face(program, answer)
+        return None
+
+    def _step(self, trial: float, spans: Floats, least_rise: float = -np.inf) -> Solution:
+        program = self._rows.with_common_rise(trial, spans)
+        program = replace(
+            program,
+            cost=np.append(program.cost[:-1], self._rows.level_cost),
+            offset=self._rows.offset_for(trial),
+            lower=np.append(program.lower[:-1], least_rise),
+            upper=np.append(program.upper[:-1], 1 - trial),
+        )
+        start = None if self._values is None else np.append(self._values, self._level - trial)
+        answer = self._context.solve(program, start)
+        if answer.duals is not None:
+            self._steps = [*self._steps[-2:], (trial, program, answer)]
+        return answer
+
+    @property
+    def _resolution(self) -> float:
+        return max(LEVEL_RESOLUTION, self._context.mip_gap * self._level * self._integer)
+
+    def _close_in(self, latest: Solution) -> bool:
+        trial, values, crawls = 0.0, latest.values[:-1], 0
+        for _ in range(_MOST_STEPS):
+            if self._level >= 1 or latest.status in (Status.FEASIBLE, Status.TIME_LIMIT):
+                return self._level >= 1
+            following = self._next_trial(trial, latest, bisect=crawls > 1)
+            if following is None:
+                return self._ceiling - self._passed <= 2 * self._resolution
+            trial, before = following, (self._passed, self._failed)
+            latest = self._try(trial, self._rows.spans(values))
+            if latest.status.has_plan:
+                values = latest.values[:-1]
+            moved = self._passed - before[0] > 3 * self._resolution or (
+                self._failed < before[1] - 3 * self._resolution
+            )
+            crawls = 0 if moved else crawls + 1
+        return False
+
+    def _try(self, trial: float, spans: Floats) -> Solution:
+        try:
+            answer = self._step(trial, spans)
+        except SolverError:
+            self._failed = trial
+            return Solution(Status.INFEASIBLE)
+        passes = answer.status.has_plan and answer.values[-1] >= -_SETTLED / 10
+        if answer.status.has_plan:
+            self.offer(answer.values[:-1], trial if passes else 0.0)
+        if not passes and answer.status in (Status.OPTIMAL, Status.INFEASIBLE):
+            self._failed = self._ceiling = trial
+        return answer
+
+    def _next_trial(self, trial: float, latest: Solution, bisect: bool) -> float | None:
+        """None once the bracket is closed and the plan in hand is as good as Newton expects."""
+        root, low, high = self._newton(trial, latest), self._passed, min(self._failed, 1.0)
+        if low >= 1 or self._failed - low <= 2 * self._resolution:
+            polish = root is not None and low + _SETTLED < root < high and not bisect
+            return root if polish else None
+        if bisect or not latest.status.has_plan:
+            return max((low + high) / 2, min(low + self._resolution, 1.0))
+        if root is not None and root >= self._failed:
+            return (low + high) / 2
+        return min(max(root or 0.0, low + self._resolution), 1.0)
+
+    def _newton(self, trial: float, latest: Solution) -> float | None:
+        """Where the rise would be 0. Its slope is the spans, weighted by the dual values."""
+        if latest.duals is None:
+            return None
+        rise = float(latest.values[-1])
+        spans = self._rows.spans(latest.values[:-1])
+        slope = float(np.abs(latest.duals) @ spans) / self._rows.level_cost
+        return trial + rise / slope if slope > 1e-12 else None

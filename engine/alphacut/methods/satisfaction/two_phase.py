@@ -1,0 +1,60 @@
+"""First the best lowest satisfaction λ*, then the best mean with none below it.
+
+Returns one plan, which is not dominated. Accepts any problem. Options: `goals`, `tolerance_rule`,
+and `keep_each`, which holds each satisfaction at its own value in the `max_min` plan.
+"""
+
+from dataclasses import dataclass
+
+from alphacut.methods.satisfaction.mean import best_means
+from alphacut.methods.satisfaction.options import SharedOptions, check
+from alphacut.methods.satisfaction.report import (
+    describe_plan,
+    plan_over_floor,
+    share,
+    steps,
+    tighten_hint,
+)
+from alphacut.methods.satisfaction.start import start
+from alphacut.model.problem import Problem
+from alphacut.rounds.context import Context
+from alphacut.rounds.method import Method
+from alphacut.rounds.result import Result
+
+
+@dataclass(frozen=True)
+class Options(SharedOptions):
+    keep_each: bool = False
+
+
+def run(problem: Problem, options: Options, context: Context) -> Result:
+    advance = steps(context, 2)
+    begun = start(problem, options.goals, options.tolerance_rule, context)
+    if isinstance(begun, Result):
+        return begun
+    level, first = begun.lowest.level, begun.max_min_plan(context)
+    advance()
+    floors = first.satisfaction if options.keep_each else begun.rows.each(level)
+    (best,) = best_means(begun, [floors], first.values, context, advance)
+    plan = plan_over_floor(begun, best, level, context)
+    gain = (
+        f"raises the mean from {share(first.mean)} to {share(best.found.mean)}"
+        if share(first.mean) != share(best.found.mean)
+        else f"leaves the mean at {share(best.found.mean)}"
+    )
+    message = (
+        f"On a scale from 0 to 1, no goal or soft row is satisfied less than {share(level)}. "
+        f"The second phase {gain}. {describe_plan(begun, plan)} Change 'goals' to shift the "
+        "balance, or use compromise to see what a lower floor would gain."
+        f"{tighten_hint(begun, options.tolerance_rule)}"
+    )
+    return Result(plan.status, message, [plan], 0, begun.details)
+
+
+METHOD = Method(
+    "two_phase",
+    "Which plan protects the least satisfied limit, then does best for the rest?",
+    50,
+    check,
+    run,
+)

@@ -1,0 +1,1 @@
+"""Fuzzy rows made crisp at a level."""

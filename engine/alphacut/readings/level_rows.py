@@ -1,0 +1,94 @@
+"""The crisp rows of Jiménez et al. (13) at a level α, which `alpha_sweep` solves.
+
+Every number runs in a straight line from the loose end of its expected interval, at level 0, to
+the strict end at level 1. The two sides of an `=` row run only as far as the middle.
+A fuzzy coefficient's variable is never negative, so a plan that holds at a level holds below it.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from alphacut.core.arrays import Floats, with_entries
+from alphacut.model.problem import Problem, Sense
+from alphacut.solving.program import Program, program_on_rows
+
+
+class _Line:
+    """Numbers that run from `loose` to `strict`. Those that do not move stay exact."""
+
+    def __init__(self, loose: Floats, strict: Floats) -> None:
+        self.loose, self.strict = loose, strict
+        self.slope = np.subtract(strict, loose, out=np.zeros(len(loose)), where=loose != strict)
+        self.moves = bool(self.slope.any())
+
+    def at(self, level: float) -> Floats:
+        return self.strict if level == 1 or not self.moves else self.loose + level * self.slope
+
+
+class LevelRows:
+    """Row i is constraint i. An `=` row with fuzzy coefficients has its `<=` side after them all.
+
+    `owners` holds each row's constraint. With `expected_coefficients`, only limits move.
+    """
+
+    def __init__(self, problem: Problem, expected_coefficients: bool = False) -> None:
+        self._problem = problem
+        rows, matrix = problem.constraints, problem.constraints.coefficients
+        middle = matrix.entries.expected
+        low, high = (middle, middle) if expected_coefficients else matrix.entries.expected_interval
+
+        equal = rows.senses == Sense.EQUAL
+        split = equal & (np.bincount(matrix.rows[high > low], minlength=len(rows)) > 0)
+        again = split[matrix.rows]
+        self.owners = np.concatenate([np.arange(len(rows)), np.flatnonzero(split)]).astype(np.int32)
+
+        sense = rows.senses[matrix.rows]
+        at_most = sense == Sense.AT_MOST
+        strict = np.where(at_most, high, np.where(sense == Sense.EQUAL, middle, low))
+        self._entries = _Line(
+            np.concatenate([np.where(at_most, low, high), low[again]]),
+            np.concatenate([strict, middle[again]]),
+        )
+        starts = np.concatenate([[0], np.cumsum(np.diff(matrix.row_starts)[self.owners])])
+        columns = np.concatenate([matrix.columns, matrix.columns[again]])
+        self._loosest = csr_array(
+            (self._entries.loose, columns, starts.astype(np.int32)),
+            shape=(len(self.owners), matrix.width),
+        )
+
+        least, most = rows.rhs.expected_interval
+        expected = rows.rhs.expected
+        second_side = np.arange(len(self.owners)) >= len(rows)
+        has_lower = (rows.senses != Sense.AT_MOST)[self.owners] & ~second_side
+        has_upper = ((rows.senses != Sense.AT_LEAST) & ~split)[self.owners] | second_side
+        self._lower = _Line(
+            np.where(has_lower, (least - rows.tolerances)[self.owners], -np.inf),
+            np.where(has_lower, np.where(equal, expected, most)[self.owners], -np.inf),
+        )
+        self._upper = _Line(
+            np.where(has_upper, (most + rows.tolerances)[self.owners], np.inf),
+            np.where(has_upper, np.where(equal, expected, least)[self.owners], np.inf),
+        )
+
+    @property
+    def coefficients_move(self) -> bool:
+        return self._entries.moves
+
+    @property
+    def moves(self) -> bool:
+        return self._entries.moves or self._lower.moves or self._upper.moves
+
+    @property
+    def limit_slopes(self) -> tuple[Floats, Floats]:
+        """How fast each row's lower and upper limit change with the level."""
+        return self._lower.slope, self._upper.slope
+
+    def at(self, level: float) -> tuple[csr_array, Floats, Floats]:
+        """The matrix, and its rows' lower and upper limits."""
+        matrix = self._loosest
+        if self._entries.moves:
+            matrix = with_entries(matrix, self._entries.at(level))
+        return matrix, self._lower.at(level), self._upper.at(level)
+
+    def program(self, objective: int, level: float) -> Program:
+        return program_on_rows(self._problem, objective, *self.at(level))

@@ -1,0 +1,1 @@
+"""What a method is: its context, its goals and its result."""

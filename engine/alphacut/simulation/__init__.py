@@ -1,0 +1,1 @@
+"""Random cases, and how a plan fares in them."""

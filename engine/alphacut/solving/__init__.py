@@ -1,0 +1,1 @@
+"""Crisp programs, and answers to them that have been checked."""

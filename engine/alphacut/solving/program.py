@@ -1,0 +1,76 @@
+"""A crisp linear program, and a solver's answer to it."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from alphacut.core.arrays import Bools, Floats
+from alphacut.core.status import Status
+from alphacut.model.problem import Problem, Sense
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Optimise `cost·x + offset` with `row_lower <= matrix·x <= row_upper`, `lower <= x <= upper`.
+
+    Derive the next program with `dataclasses.replace`, and never change an array in place: the
+    solver layer takes an array that is the same object to be unchanged.
+    """
+
+    cost: Floats
+    maximise: bool
+    matrix: csr_array
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: Bools
+    offset: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """With a plan, `values` have passed the check against the program.
+
+    `bound` is the proven limit on the objective, where one is known. An optimal linear program has
+    `duals` and `reduced_costs`: the objective's rate of change with a row's and a variable's limit.
+    It may have a `basis`, from which the solve of a like program can begin.
+    `doubtful` marks an `infeasible` that a second search could neither confirm nor refute.
+    """
+
+    status: Status
+    values: Floats = field(default_factory=partial(np.empty, 0))
+    objective: float = np.nan
+    bound: float | None = None
+    duals: Floats | None = None
+    reduced_costs: Floats | None = None
+    basis: object = None
+    doubtful: bool = False
+
+
+def program_on_rows(
+    problem: Problem, objective: int, matrix: csr_array, row_lower: Floats, row_upper: Floats
+) -> Program:
+    """One expected objective over the problem's variables and the given rows."""
+    objectives, variables = problem.objectives, problem.variables
+    return Program(
+        cost=objectives.expected[objective],
+        maximise=bool(objectives.maximise[objective]),
+        matrix=matrix,
+        row_lower=row_lower,
+        row_upper=row_upper,
+        lower=variables.lower,
+        upper=variables.upper,
+        integer=variables.integer,
+        offset=float(objectives.constants[objective]),
+    )
+
+
+def expected_program(problem: Problem, objective: int) -> Program:
+    """Every number at its expected value, and no tolerances."""
+    rows = problem.constraints
+    row_lower = np.where(rows.senses == Sense.AT_MOST, -np.inf, rows.rhs.expected)
+    row_upper = np.where(rows.senses == Sense.AT_LEAST, np.inf, rows.rhs.expected)
+    return program_on_rows(problem, objective, rows.coefficients.expected, row_lower, row_upper)

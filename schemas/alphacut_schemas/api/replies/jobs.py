@@ -1,0 +1,97 @@
+"""Replies about jobs and their rounds."""
+
+from marshmallow import fields, validate
+
+from alphacut_schemas.api.replies.common import (
+    OUTCOMES,
+    NoticeSchema,
+    Page,
+    Reply,
+    always,
+    list_of,
+    nullable,
+)
+from alphacut_schemas.api.replies.problems import SizeSchema
+
+JOB_STATUSES = ["queued", "running", "awaiting_feedback", "succeeded", "failed", "cancelled"]
+
+
+class ProgressSchema(Reply):
+    done = always(fields.Integer)
+    total = always(fields.Integer, about="0 until it is known.")
+
+
+class PromptSchema(Reply):
+    round = always(fields.Integer)
+    message = always(fields.String)
+    suggested = nullable(fields.Dict, about="A merge patch of the options.")
+
+
+class DecisionSchema(Reply):
+    round = always(fields.Integer)
+    plan = always(fields.Integer)
+
+
+class AcceptanceSchema(DecisionSchema):
+    comment = nullable(fields.String)
+    author = nullable(fields.String)
+    key_id = nullable(fields.String)
+    at = always(fields.DateTime)
+
+
+class JobSchema(Reply):
+    id = always(fields.String)
+    status = always(fields.String, validate=validate.OneOf(JOB_STATUSES))
+    method = always(fields.String)
+    problem_id = always(fields.String)
+    options = always(fields.Dict, about="Of the latest round asked for, as sent.")
+    uncertainty = nullable(fields.List, fields.Dict())
+    round = nullable(fields.Integer, about="The latest finished, from 1.")
+    outcome = nullable(fields.String, validate=validate.OneOf([*OUTCOMES, None]))
+    progress = always(fields.Nested, ProgressSchema)
+    prompt = nullable(fields.Nested, PromptSchema)
+    decision = nullable(fields.Nested, DecisionSchema)
+    error = nullable(fields.Nested, NoticeSchema)
+    interactive = always(fields.Boolean)
+    solver = always(fields.String)
+    time_limit = always(fields.Float)
+    mip_gap = always(fields.Float)
+    priority = always(fields.Integer)
+    attempts = always(fields.Integer, about="At the latest round asked for.")
+    webhook_url = nullable(fields.String)
+    metadata = nullable(fields.Dict)
+    created_at = always(fields.DateTime)
+    updated_at = always(fields.DateTime)
+    started_at = nullable(fields.DateTime)
+    finished_at = nullable(fields.DateTime)
+    links = always(fields.Dict, values=fields.String())
+
+
+class DryRunSchema(Reply):
+    valid = always(fields.Boolean)
+    size = always(fields.Nested, SizeSchema)
+    warnings = list_of(NoticeSchema)
+
+
+class RoundSchema(Reply):
+    round = always(fields.Integer)
+    outcome = always(fields.String, validate=validate.OneOf(OUTCOMES))
+    options = always(fields.Dict)
+    feedback = nullable(fields.Dict, about="The answer that asked for this round.")
+    from_round = nullable(fields.Integer, about="The round that it revises.")
+    author = nullable(fields.String)
+    key_id = nullable(fields.String)
+    prompt = always(fields.Nested, PromptSchema)
+    error = nullable(fields.Nested, NoticeSchema)
+    accepted = nullable(fields.Nested, AcceptanceSchema)
+    created_at = always(fields.DateTime)
+    finished_at = always(fields.DateTime)
+    links = always(fields.Dict, values=fields.String())
+
+
+class JobPageSchema(Page):
+    items = list_of(JobSchema)
+
+
+class RoundPageSchema(Page):
+    items = list_of(RoundSchema)

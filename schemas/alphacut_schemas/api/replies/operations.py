@@ -1,0 +1,20 @@
+"""Replies for probes and set-up."""
+
+from marshmallow import fields
+
+from alphacut_schemas.api.replies.common import Reply, always
+
+
+class WebhookSecretSchema(Reply):
+    secret = always(fields.String)
+
+
+class HealthSchema(Reply):
+    status = always(fields.String)
+    version = always(fields.String)
+    auth = always(fields.Boolean, about="Whether requests need a key.")
+
+
+class ReadinessSchema(Reply):
+    status = always(fields.String)
+    checks = always(fields.Dict, values=fields.Boolean())

@@ -1,0 +1,40 @@
+"""A round's result."""
+
+from marshmallow import fields, validate
+
+from alphacut_schemas.api.replies.common import (
+    OUTCOMES,
+    NoticeSchema,
+    Reply,
+    always,
+    list_of,
+    nullable,
+)
+from alphacut_schemas.api.replies.jobs import (
+    DecisionSchema,
+)
+
+
+class ObjectiveValueSchema(Reply):
+    value = always(fields.Float)
+    fuzzy = always(fields.List, fields.Float(), validate=validate.Length(equal=4))
+
+
+class PlanSchema(Reply):
+    status = always(fields.String, validate=validate.OneOf(OUTCOMES[:-1]))
+    values = fields.Dict(values=fields.Float())
+    objectives = fields.Dict(values=fields.Nested(ObjectiveValueSchema))
+
+
+class ResultSchema(Reply):
+    round = always(fields.Integer)
+    method = always(fields.String)
+    status = always(fields.String, validate=validate.OneOf(OUTCOMES))
+    message = always(fields.String, about="What was found, in plain words.")
+    recommended = nullable(fields.Integer, about="An index into `plans`.")
+    decision = nullable(fields.Nested, DecisionSchema, about="Set on the accepted round.")
+    plans = list_of(PlanSchema)
+    details = always(fields.Dict)
+    warnings = list_of(NoticeSchema)
+    solves = always(fields.Integer)
+    seconds = always(fields.Float)

@@ -1,0 +1,1 @@
+"""What every reader shares: strict JSON, strict fields and limits on size."""

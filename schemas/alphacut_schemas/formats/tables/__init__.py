@@ -1,0 +1,1 @@
+"""A problem as a table, in CSV or in a workbook."""

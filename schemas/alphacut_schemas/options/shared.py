@@ -1,0 +1,35 @@
+"""Options that several methods share."""
+
+from typing import Any
+
+from marshmallow import fields, post_load
+
+from alphacut.rounds.goals import Goal
+from alphacut_schemas.common.fields import NameMap, Number, StrictSchema
+
+
+class GoalSchema(StrictSchema):
+    best = Number(required=True, metadata={"description": "The value that satisfies fully."})
+    worst = Number(required=True, metadata={"description": "The value that satisfies not at all."})
+
+    @post_load
+    def build(self, data: dict[str, Any], **kwargs: Any) -> Goal:
+        return Goal(**data)
+
+
+def goals_field() -> NameMap:
+    description = (
+        "For each objective, the value that satisfies you fully and the one that does not."
+    )
+    return NameMap(
+        fields.Nested(GoalSchema),
+        "objectives",
+        metadata={"title": "Goals", "description": description},
+    )
+
+
+def objective_field() -> fields.String:
+    description = "The objective to optimise, when the problem has several."
+    return fields.String(
+        metadata={"title": "Objective", "description": description, "x-names": "objectives"}
+    )

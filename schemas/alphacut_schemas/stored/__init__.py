@@ -1,0 +1,1 @@
+"""The versioned forms in which problems and results are stored."""

@@ -1,0 +1,112 @@
+"""A decision maker's answer to a round: revise it, or accept one of its plans."""
+
+from typing import Any
+
+import orjson
+
+from alphacut.core.errors import InvalidInputError
+from alphacut.core.status import Status
+from alphacut_schemas.api.jobs import FeedbackSchema
+from alphacut_schemas.common.fields import load
+from alphacut_schemas.common.merge_patch import merge_patch
+from alphacut_schemas.options import load_options
+from alphacut_services.jobs.service import Caller, Service
+from alphacut_services.jobs.submission import check_queue_room, origin, replayed_job
+from alphacut_services.store import idempotency, jobs, rounds
+from alphacut_services.store.database import lock
+from alphacut_services.store.errors import ConflictError
+from alphacut_services.store.idempotency import RequestKey
+from alphacut_services.store.jobs import Job
+from alphacut_services.store.rounds import Round
+from alphacut_services.store.tables.jobs import JobStatus
+
+_FEEDBACK = FeedbackSchema()
+
+
+def answer(service: Service, caller: Caller, job_id: str, body: Any, key: RequestKey | None) -> Job:
+    with service.database.read() as connection:
+        job = jobs.get(connection, caller.tenant, job_id)
+        if earlier := replayed_job(connection, caller, key):
+            return earlier
+        feedback = load(_FEEDBACK, body)
+        _check_turn(job, feedback)
+        parent = rounds.get(connection, job, _parent_number(job, feedback), vectors=False)
+    revising = feedback["action"] == "revise"
+    if revising:
+        options = _revised_options(service, job, parent, feedback)
+        changes = {"options": options, "origin": origin(caller, feedback), **jobs.fresh_round()}
+        changes["request_id"] = caller.request_id
+    else:
+        changes = {"decision": _decision(caller, parent, feedback)}
+    with service.database.write() as connection:
+        lock(connection, caller.tenant)
+        job = jobs.get(connection, caller.tenant, job_id, locked=True)
+        if earlier := replayed_job(connection, caller, key):
+            return earlier
+        # Another answer may have been taken while this one was being checked.
+        _check_turn(job, feedback)
+        if revising:
+            check_queue_room(connection, service, caller)
+        status = JobStatus.QUEUED if revising else JobStatus.SUCCEEDED
+        job = jobs.move(connection, job, status, error=None, **changes)
+        idempotency.remember(connection, key, job.id)
+    if revising:
+        service.broker.wake_worker()
+    return job
+
+
+def _check_turn(job: Job, feedback: dict[str, Any]) -> None:
+    if job.status != JobStatus.AWAITING_FEEDBACK:
+        raise ConflictError(f"The job is not waiting for feedback: its status is {job.status}.")
+    if feedback["round"] != job.round:
+        raise ConflictError(
+            f"The job's latest round is {job.round}, not {feedback['round']}. "
+            "Read it before you answer; 'from_round' goes back to an earlier one."
+        )
+
+
+def _parent_number(job: Job, feedback: dict[str, Any]) -> int:
+    number: int = feedback.get("from_round", job.round)
+    if not 1 <= number <= job.round:
+        raise InvalidInputError.at(("from_round",), f"Must be a round from 1 to {job.round}.")
+    return number
+
+
+def _revised_options(service: Service, job: Job, parent: Round, feedback: dict[str, Any]) -> Any:
+    if job.round >= service.settings.max_rounds:
+        raise InvalidInputError.at(
+            ("action",),
+            f"The job has had {job.round} rounds, the limit. Accept a plan, or start a new job.",
+        )
+    patch = feedback.get("options", parent.prompt["suggested"])
+    if patch is None:
+        raise InvalidInputError.at(
+            ("options",), f"Round {parent.number} suggests no change, so say what to change."
+        )
+    options = merge_patch(parent.options, patch)
+    problem, _ = service.problems.applied(job.problem_id, job.uncertainty)
+    load_options(job.method, options, problem)
+    return options
+
+
+def _decision(caller: Caller, parent: Round, feedback: dict[str, Any]) -> dict[str, Any]:
+    result = orjson.loads(parent.summary)
+    usable = [at for at, plan in enumerate(result["plans"]) if Status(plan["status"]).has_plan]
+    chosen = feedback.get("plan", result["recommended"])
+    if not usable:
+        raise InvalidInputError.at(
+            ("plan",),
+            f"Round {parent.number} has no plan to accept: its outcome is {parent.outcome}. "
+            "Revise it, or accept an earlier one with 'from_round'.",
+        )
+    if chosen not in usable:
+        choices = ", ".join(map(str, usable[:20])) + (", …" if len(usable) > 20 else "")
+        raise InvalidInputError.at(("plan",), f"Choose an index that has a plan: {choices}.")
+    who = origin(caller, feedback)
+    return {
+        "round": parent.number,
+        "plan": chosen,
+        "comment": feedback.get("comment"),
+        "author": who["author"],
+        "key_id": who["key_id"],
+    }

@@ -1,0 +1,169 @@
+"""Takes in problems and jobs. Everything is checked before anything is stored."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from sqlalchemy import Connection
+from sqlalchemy.exc import IntegrityError
+
+from alphacut.core.errors import InvalidInputError
+from alphacut.core.status import Notice
+from alphacut.methods import all_methods
+from alphacut.model.problem import Problem
+from alphacut.model.rules import apply_rules
+from alphacut.solving.solver import BUILT_IN
+from alphacut_schemas.api.jobs import DEFAULT_TIME_LIMIT, SubmissionSchema
+from alphacut_schemas.api.problem import load_problem
+from alphacut_schemas.api.rules import Applied, with_rules
+from alphacut_schemas.common.fields import load
+from alphacut_schemas.options import load_options
+from alphacut_schemas.stored.problem import store_problem
+from alphacut_services.jobs.service import Caller, Service
+from alphacut_services.runtime.settings import Settings
+from alphacut_services.runtime.webhook_targets import RefusedTargetError, check_url
+from alphacut_services.store import idempotency, jobs, problems
+from alphacut_services.store.database import lock
+from alphacut_services.store.errors import NotFoundError, ThrottledError
+from alphacut_services.store.idempotency import RequestKey
+from alphacut_services.store.identifiers import is_id
+from alphacut_services.store.jobs import Job
+from alphacut_services.store.problems import ProblemRow
+
+_SUBMISSION = SubmissionSchema()
+_FULL_QUEUE_RETRY_SECONDS = 5
+
+
+@dataclass(frozen=True)
+class CheckedProblem:
+    written: Problem
+    applied: Applied
+    summary: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class CheckedJob:
+    columns: dict[str, Any]
+    applied: Applied
+    inline: CheckedProblem | None
+
+
+def size_of(problem: Problem) -> dict[str, int]:
+    rows = problem.constraints
+    numbers = (problem.objectives.coefficients.entries, rows.coefficients.entries, rows.rhs)
+    return {
+        "variables": len(problem.variables),
+        "integers": int(problem.variables.integer.sum()),
+        "objectives": len(problem.objectives),
+        "constraints": len(rows),
+        "nonzeros": len(rows.coefficients.entries),
+        "tolerances": int((rows.tolerances > 0).sum()),
+        "fuzzy_numbers": sum(int(part.is_fuzzy.sum()) for part in numbers),
+    }
+
+
+def check_problem(problem: Problem, notices: Sequence[Notice] = ()) -> CheckedProblem:
+    applied, skipped = apply_rules(problem)
+    summary = {
+        "name": problem.name,
+        "size": size_of(applied),
+        "methods": [name for name, method in all_methods().items() if method.fits(applied)],
+        "warnings": [asdict(notice) for notice in (*notices, *skipped)],
+    }
+    return CheckedProblem(problem, (applied, skipped), summary)
+
+
+def add_problem(
+    service: Service, caller: Caller, checked: CheckedProblem, key: RequestKey | None
+) -> ProblemRow:
+    content = store_problem(checked.written)
+    with service.database.write() as connection:
+        if key:
+            lock(connection, f"{caller.tenant} {key.key}")
+        problem_id = idempotency.earlier_resource(connection, key)
+        if problem_id is None:
+            problem_id = problems.add(connection, caller.tenant, checked.summary, content, False)
+            idempotency.remember(connection, key, problem_id)
+        stored = problems.get(connection, caller.tenant, problem_id)
+    service.problems.keep(problem_id, None, checked.applied)
+    return stored
+
+
+def check_job(service: Service, caller: Caller, body: Any) -> CheckedJob:
+    columns = load(_SUBMISSION, body)
+    _check_against_settings(columns, service.settings)
+    uncertainty = columns.get("uncertainty")
+    inline = None
+    if "problem" in columns:
+        try:
+            inline = check_problem(load_problem(columns.pop("problem"), service.settings.limits))
+        except InvalidInputError as error:
+            raise error.under("problem") from None
+        applied = inline.applied if uncertainty is None else with_rules(inline.written, uncertainty)
+    else:
+        if not is_id(columns["problem_id"]):
+            raise NotFoundError("problem")
+        with service.database.read() as connection:
+            problems.get(connection, caller.tenant, columns["problem_id"])
+        applied = service.problems.applied(columns["problem_id"], uncertainty)
+    load_options(columns["method"], columns["options"], applied[0])
+    return CheckedJob(columns, applied, inline)
+
+
+def _check_against_settings(columns: dict[str, Any], settings: Settings) -> None:
+    solvers = (*BUILT_IN, *settings.extra_solvers)
+    if columns["solver"] not in solvers:
+        raise InvalidInputError.at(("solver",), f"Must be one of: {', '.join(solvers)}.")
+    longest = settings.max_time_limit
+    if columns.setdefault("time_limit", min(DEFAULT_TIME_LIMIT, longest)) > longest:
+        raise InvalidInputError.at(("time_limit",), f"Must be at most {longest:g} seconds.")
+    if columns["webhook_url"] is not None:
+        try:
+            check_url(columns["webhook_url"], settings.webhook_allow)
+        except RefusedTargetError as error:
+            raise InvalidInputError.at(("webhook_url",), str(error)) from None
+
+
+def replayed_job(connection: Connection, caller: Caller, key: RequestKey | None) -> Job | None:
+    """The job that this same request made or answered before."""
+    job_id = idempotency.earlier_resource(connection, key)
+    return jobs.get(connection, caller.tenant, job_id) if job_id else None
+
+
+def check_queue_room(connection: Connection, service: Service, caller: Caller) -> None:
+    most = service.settings.max_queued
+    if jobs.queued_for(connection, caller.tenant) >= most:
+        message = f"This tenant has {most:,} jobs queued, which is the limit."
+        raise ThrottledError(message, _FULL_QUEUE_RETRY_SECONDS)
+
+
+def origin(caller: Caller, feedback: dict[str, Any] | None = None) -> dict[str, Any]:
+    """Who asked for a round, and with what answer to which round."""
+    return {
+        "feedback": feedback,
+        "from_round": feedback and feedback.get("from_round", feedback["round"]),
+        "author": (feedback or {}).get("author") or caller.key_name or caller.key_id,
+        "key_id": caller.key_id,
+    }
+
+
+def add_job(service: Service, caller: Caller, checked: CheckedJob, key: RequestKey | None) -> Job:
+    columns = {"tenant": caller.tenant, "request_id": caller.request_id, **checked.columns}
+    content = store_problem(checked.inline.written) if checked.inline else b""
+    with service.database.write() as connection:
+        # Makes the queue limit exact, and lets one of two requests with the same key go first.
+        lock(connection, caller.tenant)
+        if earlier := replayed_job(connection, caller, key):
+            return earlier
+        check_queue_room(connection, service, caller)
+        if checked.inline:
+            summary = checked.inline.summary
+            columns["problem_id"] = problems.add(connection, caller.tenant, summary, content, True)
+        try:
+            job = jobs.add(connection, origin=origin(caller), **columns)
+        except IntegrityError:
+            # It was deleted since it was checked.
+            raise NotFoundError("problem") from None
+        idempotency.remember(connection, key, job.id)
+    service.broker.wake_worker()
+    return job

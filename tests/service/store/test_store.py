@@ -1,0 +1,106 @@
+"""The schema, the fence and retention, on a real database."""
+
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+from sqlalchemy import select
+
+import alphacut_migrations
+from alphacut_services.runtime.settings import Settings
+from alphacut_services.store import jobs, leases, outbox, problems, retention
+from alphacut_services.store.database import Database, now
+from alphacut_services.store.rounds import Ending
+from alphacut_services.store.tables import declared_schema
+from alphacut_services.store.tables import jobs as tables
+from alphacut_services.store.tables.jobs import JobStatus
+from tests.support.deployment import database_url
+
+DONE = Ending.without_plans("infeasible", "No plan.", 0.1)
+
+
+@pytest.fixture
+def database(tmp_path):
+    with database_url(tmp_path) as url:
+        opened = Database(Settings(database_url=url).database_url)
+        with opened.write() as connection:
+            alphacut_migrations.upgrade(connection)
+        yield opened
+        opened.engine.dispose()
+
+
+def add_job(connection, inline=True, **columns):
+    usual = {
+        "tenant": "t",
+        "method": "crisp",
+        "interactive": False,
+        "solver": "highs",
+        "options": {},
+    }
+    usual |= {"time_limit": 1, "mip_gap": 0, "priority": 5, "request_id": "r", "origin": {}}
+    problem_id = problems.add(connection, "t", {}, b"", inline)
+    return jobs.add(connection, problem_id=problem_id, **usual | columns)
+
+
+def test_the_migrated_schema_equals_the_declared_one(database):
+    with database.read() as connection:
+        context = MigrationContext.configure(connection, opts={"compare_server_default": True})
+        assert compare_metadata(context, declared_schema()) == []
+
+
+def test_workers_that_claim_at_once_never_get_the_same_job(database):
+    with database.write() as connection:
+        added = [add_job(connection).id for _ in range(30)]
+
+    def claim(_):
+        with database.write() as connection:
+            return leases.claim(connection, 60)
+
+    with ThreadPoolExecutor(8) as pool:
+        claimed = [job.id for job in pool.map(claim, range(40)) if job]
+    assert sorted(claimed) == sorted(added)
+
+
+def test_only_the_current_unexpired_lease_passes_the_fence(database):
+    with database.write() as connection:
+        add_job(connection)
+        first = leases.claim(connection, -1)
+        assert not leases.lock_if_held(connection, first)
+        assert not leases.renew(connection, first, 60, (0, 1))
+        [expired] = leases.lock_expired(connection)
+        leases.lose(connection, expired, "worker_lost", "it froze")
+        second = leases.claim(connection, 60)
+        assert not leases.lock_if_held(connection, first)
+        assert leases.lock_if_held(connection, second)
+        leases.finish(connection, second, DONE)
+        assert not leases.lock_if_held(connection, second)
+
+
+def test_a_failure_and_its_webhook_are_committed_together_or_not_at_all(database):
+    with database.write() as connection:
+        add_job(connection, webhook_url="https://erp.example/")
+        job = leases.claim(connection, 60)
+    with database.write() as connection:
+        leases.finish(connection, job, Ending.failure("solver_failed", "It broke."))
+        assert b"job.failed" in outbox.claim(connection, 1).body
+        connection.rollback()
+    with database.read() as connection:
+        assert (jobs.get(connection, "t", job.id).status, outbox.pending(connection)) == (
+            "running",
+            0,
+        )
+
+
+def test_retention_removes_only_ended_jobs_and_their_inline_problems(database):
+    with database.write() as connection:
+        ended, on_stored, waiting = (add_job(connection, inline) for inline in (True, False, True))
+        jobs.move(connection, ended, JobStatus.SUCCEEDED)
+        jobs.move(connection, on_stored, JobStatus.CANCELLED)
+        jobs.move(connection, waiting, JobStatus.AWAITING_FEEDBACK)
+        assert retention.remove_batch(connection, now() - timedelta(days=1)) == 0
+        retention.remove_batch(connection, now() + timedelta(days=1))
+        assert connection.scalars(select(tables.jobs.c.id)).all() == [waiting.id]
+        kept = set(connection.scalars(select(tables.problems.c.id)))
+    assert kept == {on_stored.problem_id, waiting.problem_id}

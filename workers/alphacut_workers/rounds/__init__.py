@@ -1,0 +1,1 @@
+"""Takes a round from its claim to its recorded end."""
