@@ -10,16 +10,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, TypedDict, Unpack
 
-from alphacut_client._documents import Job, Method, Problem, Result, Round, read
-from alphacut_client._errors import (
-    AlphacutError,
-    InvalidInputError,
-    JobCancelledError,
-    JobFailedError,
-    UnavailableError,
-    WaitTimeoutError,
-)
+from alphacut_client._documents import read
+from alphacut_client._errors import AlphacutError, InvalidInputError, UnavailableError
+from alphacut_client._jobs import Job, JobCancelledError, JobFailedError, Round, WaitTimeoutError
+from alphacut_client._problems import Method, Problem
 from alphacut_client._pulp import is_pulp_model, problem_from_pulp
+from alphacut_client._results import Result
 from alphacut_client._transport import Transport, seconds_until, to_json
 
 if TYPE_CHECKING:

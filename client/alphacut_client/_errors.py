@@ -1,10 +1,9 @@
-"""What the client raises."""
+"""The base of the client's exceptions, and what a request can raise."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from alphacut_client._documents import Fault, Job, Result
+from alphacut_client._documents import Fault
 
 
 class AlphacutError(Exception):
@@ -19,7 +18,7 @@ class ApiError(AlphacutError):
     """The service answered with an error. Its log has the request under `request_id`."""
 
     def __init__(
-        self, message: str, status: int, request_id: str | None, faults: Sequence["Fault"] = ()
+        self, message: str, status: int, request_id: str | None, faults: Sequence[Fault] = ()
     ) -> None:
         super().__init__(message)
         self.status = status
@@ -45,29 +44,3 @@ class ConflictError(ApiError):
 
 class UnavailableError(AlphacutError):
     """The service stayed out of reach, or too busy. The call may still have taken effect."""
-
-
-class _JobError(AlphacutError):
-    def __init__(self, message: str, job: "Job") -> None:
-        super().__init__(message)
-        self.job = job
-
-
-class JobFailedError(_JobError):
-    """The service could not answer; `job.error` says why. An infeasible problem is no failure."""
-
-
-class JobCancelledError(_JobError):
-    """The job was cancelled while it was waited for."""
-
-
-class WaitTimeoutError(_JobError, TimeoutError):
-    """The wait ran out. The job carries on, and `job` can be waited for again."""
-
-
-class NoPlanError(AlphacutError):
-    """A plan was asked of a result that has none. `result.status` says why."""
-
-    def __init__(self, message: str, result: "Result") -> None:
-        super().__init__(message)
-        self.result = result
