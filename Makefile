@@ -12,11 +12,12 @@ test: .venv/has-test
 
 install: .venv/has-service
 
-lint: .venv/has-test .venv/has-lint
+lint: .venv/has-test .venv/has-lint node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+	npm run --silent lint
 
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -33,3 +34,6 @@ $(BIN)/pip:
 .venv/has-test .venv/has-lint: .venv/has-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	@touch $@ .venv/has-service
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci --silent --no-audit --no-fund
