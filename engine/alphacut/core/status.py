@@ -10,10 +10,17 @@ class Status(StrEnum):
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"
     TIME_LIMIT = "time_limit"
+    # Of a solve or a plan only. A round that has nothing else to show fails instead.
+    SOLVER_FAILED = "solver_failed"
 
     @property
     def has_plan(self) -> bool:
         return self in (Status.OPTIMAL, Status.FEASIBLE)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether more time or another solver could not change it."""
+        return self in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,8 @@ class Solution:
     `bound` is the proven limit on the objective, where one is known. An optimal linear program has
     `duals` and `reduced_costs`: the objective's rate of change with a row's and a variable's limit.
     It may have a `basis`, from which the solve of a like program can begin.
-    `doubtful` marks an `infeasible` that a second search could neither confirm nor refute.
+    `unconfirmed` marks an `infeasible` that a second search could neither confirm nor refute.
+    `salvaged` marks a `feasible` plan that a cross-check found after the solver had failed.
     """
 
     status: Status
@@ -47,7 +48,13 @@ class Solution:
     duals: Floats | None = None
     reduced_costs: Floats | None = None
     basis: object = None
-    doubtful: bool = False
+    unconfirmed: bool = False
+    salvaged: bool = False
+
+    @property
+    def is_proven_infeasible(self) -> bool:
+        """Only then does it say anything about other programs."""
+        return self.status is Status.INFEASIBLE and not self.unconfirmed
 
 
 def program_on_rows(

@@ -25,10 +25,10 @@ _DRIFT = 4.0
 
 
 def largest_by_row(matrix: csr_array) -> Floats:
-    return _by_row(np.maximum, np.abs(matrix.data), matrix)
+    return reduce_by_row(np.maximum, np.abs(matrix.data), matrix)
 
 
-def _by_row(pick: np.ufunc, entries: Floats, matrix: csr_array) -> Floats:
+def reduce_by_row(pick: np.ufunc, entries: Floats, matrix: csr_array) -> Floats:
     picked = np.zeros(matrix.shape[0])
     filled = np.flatnonzero(matrix.indptr[1:] > matrix.indptr[:-1])
     if len(filled):
@@ -43,12 +43,12 @@ def _power_of_two(factors: Floats) -> Floats:
 
 def _row_factors(sizes: Floats, matrix: csr_array) -> Floats:
     """A row comes down only as far as its smallest coefficient allows, so a big M stays big."""
-    largest = _by_row(np.maximum, sizes, matrix)
+    largest = reduce_by_row(np.maximum, sizes, matrix)
     # A row with no terms has no rounding to forgive.
     largest[largest < 1e-290] = 2.0**-19
     factors = np.maximum(1.0, _ROW_FLOOR / largest)
     if (huge := largest > 2.0**20).any():
-        smallest = _by_row(np.minimum, np.where(sizes > 0, sizes, np.inf), matrix)
+        smallest = reduce_by_row(np.minimum, np.where(sizes > 0, sizes, np.inf), matrix)
         factors[huge] = np.minimum(1 / np.maximum(smallest[huge], 1.0), _CEILING / largest[huge])
     return _power_of_two(factors)
 

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 
 from alphacut.core.arrays import Floats
-from alphacut.core.status import Notice
+from alphacut.core.errors import SolverError
+from alphacut.core.status import Notice, Status
 from alphacut.solving.deadline import Deadline
 from alphacut.solving.program import Program, Solution
 from alphacut.solving.solver import Solver
@@ -21,6 +22,7 @@ class Session:
         self.deadline = Deadline(time_limit)
         self.mip_gap = mip_gap
         self.warnings: list[Notice] = []
+        self.failure: SolverError | None = None
         self._solver = Solver(solver, mip_gap, self.deadline)
         self._on_progress = on_progress
 
@@ -45,8 +47,40 @@ class Session:
 
         `start` is a plan that may hold. It seeds an integer search, and rules out `infeasible`.
         `seconds` limits this call alone. Once time is up, every call answers `time_limit` at once.
+        If the solver fails, this raises `SolverError`, and keeps it in `failure`.
         """
-        return self._solver.solve(program, start, seconds, basis)
+        try:
+            solution = self._solver.solve(program, start, seconds, basis)
+        except SolverError as failure:
+            self.failure = failure
+            raise
+        if solution.salvaged:
+            self.failure = SolverError("The solver failed before it found a best plan.")
+        return solution
+
+    def try_solve(
+        self,
+        program: Program,
+        start: Floats | None = None,
+        *,
+        basis: object = None,
+        seconds: float = math.inf,
+    ) -> Solution:
+        """As `solve`, for a caller with other plans to keep: a failure is `solver_failed`."""
+        try:
+            return self.solve(program, start, basis=basis, seconds=seconds)
+        except SolverError:
+            return Solution(Status.SOLVER_FAILED)
+
+    def warn_unfinished(self, before: str) -> None:
+        """Say why work was left undone. `before` is a clause, such as "every level was solved"."""
+        advice = "Bring the model's numbers closer in size, or try another solver."
+        if self.failure:
+            self.warn("solver_failed", f"The solver failed before {before}. {advice}")
+        if not self.deadline.remaining:
+            self.warn("time_limit", f"Time ran out before {before}.")
+        elif not self.failure:
+            self.warn("not_proven", f"The solver stopped before {before}. {advice}")
 
     def warn(self, code: str, message: str) -> None:
         notice = Notice(code, message)

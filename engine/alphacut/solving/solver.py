@@ -40,14 +40,20 @@ def is_installed(name: str) -> bool:
 class Solver:
     """Keeps a live model for each recent shape of program."""
 
-    def __init__(self, name: str, mip_gap: float, deadline: Deadline) -> None:
-        self._name = name
-        self._new_backend = BUILT_IN.get(name) or partial(PulpBackend, name)
+    def __init__(
+        self, solver: str | Callable[[], Backend], mip_gap: float, deadline: Deadline
+    ) -> None:
+        self._name = name = solver if isinstance(solver, str) else "custom"
+        self._new_backend = (
+            (BUILT_IN.get(name) or partial(PulpBackend, name))
+            if isinstance(solver, str)
+            else solver
+        )
         self._mip_gap = mip_gap
         self._deadline = deadline
         self._live: dict[tuple[int, ...], tuple[Backend, Scaling]] = {}
         # PuLP reads some solvers' answers from text with eight digits.
-        self.precision = 1e-10 if name in BUILT_IN else 1e-7
+        self.precision = 1e-7 if isinstance(self._new_backend, partial) else 1e-10
 
     def solve(
         self,

@@ -160,9 +160,8 @@ class Inquiry:
         if not program.cost.any():
             no_duals = np.zeros_like(program.row_lower)
             return self._checked(program, Solution(Status.OPTIMAL, known.values, duals=no_duals))
-        return Solution(
-            Status.FEASIBLE, known.values, float(program.cost @ known.values) + program.offset
-        )
+        objective = float(program.cost @ known.values) + program.offset
+        return best or Solution(Status.FEASIBLE, known.values, objective, salvaged=True)
 
     def _is_refuted(self, program: Program) -> bool:
         """Solvers stumble most on programs with no plan. This way of asking always has one."""
@@ -191,21 +190,21 @@ class Inquiry:
         """Any plan, sought without presolve. If time runs out, the first search's word stands."""
         end = min(time.monotonic() + max(first_took, _SECOND_SEARCH_SECONDS), self._end)
         any_plan = replace(program, cost=np.zeros_like(program.cost))
-        backend, doubtful = WarmHiGHS(presolve=False), False
+        backend, unconfirmed = WarmHiGHS(presolve=False), False
         for number in range(backend.attempts):
             said = backend.solve(any_plan, Attempt(number, max(0.0, end - time.monotonic()), 0.0))
             if said in (Doubt.TROUBLE, Doubt.SLOW):
-                doubtful = True
+                unconfirmed = True
             elif isinstance(said, Solution) and said.status.has_plan:
                 if plan := self._plan(program, said.values):
                     return plan
                 if said.status is Status.FEASIBLE:
-                    return Solution(Status.INFEASIBLE, doubtful=doubtful)
-                doubtful = True
+                    return Solution(Status.INFEASIBLE, unconfirmed=unconfirmed)
+                unconfirmed = True
             else:
                 proven = isinstance(said, Solution) and said.status is Status.INFEASIBLE
-                return Solution(Status.INFEASIBLE, doubtful=doubtful and not proven)
-        return Solution(Status.INFEASIBLE, doubtful=True)
+                return Solution(Status.INFEASIBLE, unconfirmed=unconfirmed and not proven)
+        return Solution(Status.INFEASIBLE, unconfirmed=True)
 
     def _has_endless_direction(self, program: Program) -> bool:
         if np.isfinite(

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from alphacut.core.arrays import Floats, with_entries
+from alphacut.core.arrays import Bools, Floats, with_entries
 from alphacut.solving.program import Program
-from alphacut.solving.scaling import largest_by_row
+from alphacut.solving.scaling import reduce_by_row
 
 TOLERANCE = 1e-6
 
@@ -18,16 +18,43 @@ def tidy(program: Program, values: Floats) -> Floats:
     return inside + 0.0
 
 
-def row_scales(matrix: csr_array, values: Floats) -> Floats:
-    """Each row's own scale: the sum of its terms' sizes.
+def row_scales(matrix: csr_array, values: Floats, integer: Bools | None = None) -> Floats:
+    """Each row's own scale: the sum of its terms' sizes, and at least one unit of the row.
 
-    Where the terms all but vanish it is the largest coefficient, or 1 if that is less, so that a
-    big M cannot hide a violation.
+    A whole number carries no rounding error, so its coefficient counts as one unit at most, and a
+    big M cannot hide a violation. The unit is the largest coefficient of a continuous variable,
+    or else the smallest coefficient, and never over 1.
     """
-    largest = largest_by_row(matrix)
-    floor = np.where(largest > 0, np.minimum(largest, 1.0), 1.0)
-    scales: Floats = np.maximum(floor, with_entries(matrix, np.abs(matrix.data)) @ np.abs(values))
+    sizes = np.abs(matrix.data)
+    if integer is None or not integer.any():
+        unit = _unit(reduce_by_row(np.maximum, sizes, matrix))
+    else:
+        whole = integer[matrix.indices]
+        largest = reduce_by_row(np.maximum, np.where(whole, 0.0, sizes), matrix)
+        smallest = reduce_by_row(np.minimum, np.where(sizes > 0, sizes, np.inf), matrix)
+        unit = _unit(np.where(largest > 0, largest, smallest))
+        capped = np.minimum(sizes, np.repeat(unit, np.diff(matrix.indptr)))
+        # A fractional coefficient was itself rounded when it was stored.
+        stored = np.where(sizes % 1 > 0, np.spacing(sizes) / TOLERANCE, 0.0)
+        sizes = np.where(whole, capped + stored, sizes)
+    scales: Floats = np.maximum(unit, with_entries(matrix, sizes) @ np.abs(values))
     return scales
+
+
+def _unit(coefficients: Floats) -> Floats:
+    return np.where(coefficients > 0, np.minimum(coefficients, 1.0), 1.0)
+
+
+def row_excess(
+    matrix: csr_array, lower: Floats, upper: Floats, values: Floats, integer: Bools
+) -> Floats:
+    """How far each row is past its limits, or minus its slack.
+
+    The integers' terms meet the limit first. Added to a big M, the others would lose their digits.
+    """
+    whole, rest = matrix @ (values * integer), matrix @ (values * ~integer)
+    excess: Floats = np.maximum((lower - whole) - rest, rest - (upper - whole))
+    return excess
 
 
 def rows_hold(program: Program, values: Floats, tolerance: float = TOLERANCE) -> bool:
@@ -35,6 +62,11 @@ def rows_hold(program: Program, values: Floats, tolerance: float = TOLERANCE) ->
     if not np.isfinite(values).all():
         return False
     matrix = program.matrix
+    if (integer := program.integer).any():
+        excess = row_excess(matrix, program.row_lower, program.row_upper, values, integer)
+        return bool(
+            (excess <= 0).all() or (excess <= tolerance * row_scales(matrix, values, integer)).all()
+        )
     activity = matrix @ values
     excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
     # Working out every scale is slow, and nearly always one of these three settles it first.

@@ -82,7 +82,7 @@ class _System:
             patience = _PATIENCE * self._took / max(session.deadline.remaining, 1e-9)
             share = min(share, max(_SHARE_IF_ENDLESS, patience))
         solution = try_solving(loosened, session, share)
-        return Status.TIME_LIMIT if solution.doubtful else solution.status
+        return Status.TIME_LIMIT if solution.unconfirmed else solution.status
 
 
 def find_conflict(program: Program, owners: Ints, variables: int, session: Session) -> Conflict:

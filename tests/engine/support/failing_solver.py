@@ -1,0 +1,22 @@
+"""A solver that works for a number of solves and fails from then on."""
+
+from alphacut.core.errors import SolverError
+from alphacut.solving.backends.backend import Doubt
+from alphacut.solving.backends.highs import WarmHiGHS
+
+
+def failing_after(solves, crashes=True):
+    """Give it as a round's `solver`, once. Unless it `crashes`, it reports numerical trouble."""
+    begun = 0
+
+    class Failing(WarmHiGHS):
+        def solve(self, program, attempt):
+            nonlocal begun
+            begun += attempt.number == 0
+            if begun <= solves:
+                return super().solve(program, attempt)
+            if crashes:
+                raise SolverError("The solver crashed.")
+            return Doubt.TROUBLE
+
+    return Failing
