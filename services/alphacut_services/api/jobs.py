@@ -10,13 +10,11 @@ from alphacut_schemas.api.replies.jobs import DryRunSchema, JobPageSchema, JobSc
 from alphacut_services.api.bodies import json_body, request_key
 from alphacut_services.api.queries import JobsQuery, SubmitQuery, WaitQuery
 from alphacut_services.api.routing import Routes, caller, no_content, page_of, reply, service
-from alphacut_services.jobs import feedback
+from alphacut_services.jobs import cancellation, feedback
 from alphacut_services.jobs.submission import add_job, check_job, replayed_job, size_of
 from alphacut_services.store import jobs
 from alphacut_services.store.documents import job_document
-from alphacut_services.store.errors import ConflictError
-from alphacut_services.store.jobs import Job
-from alphacut_services.store.tables.jobs import ENDED, JobStatus
+from alphacut_services.store.records import Job
 
 routes = Routes("jobs", "A method run on a problem, in one round or several.")
 
@@ -87,23 +85,11 @@ def give_feedback(query: dict[str, Any], job_id: str) -> Response:
 @routes("POST", "/v1/jobs/<id:job_id>/cancel", {200: JobSchema}, errors=[409])
 def cancel_job(query: dict[str, Any], job_id: str) -> Response:
     """Stop a job. Its finished rounds stay."""
-    with service().database.write() as connection:
-        job = jobs.get(connection, caller().tenant, job_id, locked=True)
-        if job.status not in ENDED:
-            # This ends the lease, and the worker stops its solver when it fails to renew.
-            job = jobs.move(connection, job, JobStatus.CANCELLED)
-        elif job.status != JobStatus.CANCELLED:
-            raise ConflictError(f"The job has already {job.status}.")
-    service().broker.announce_settled(job_id)
-    return reply(job_document(job))
+    return reply(job_document(cancellation.cancel(service(), caller(), job_id)))
 
 
 @routes("DELETE", "/v1/jobs/<id:job_id>", {204: None}, errors=[409])
 def delete_job(query: dict[str, Any], job_id: str) -> Response:
     """Delete a job that has ended, with its rounds."""
-    with service().database.write() as connection:
-        job = jobs.get(connection, caller().tenant, job_id, locked=True)
-        if job.status not in ENDED:
-            raise ConflictError(f"The job has not ended: it is {job.status}. Cancel it first.")
-        jobs.remove(connection, [job_id])
+    cancellation.delete(service(), caller(), job_id)
     return no_content()

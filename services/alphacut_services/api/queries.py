@@ -3,9 +3,9 @@
 from marshmallow import Schema, fields, validate
 
 from alphacut.methods import all_methods
+from alphacut_schemas.api.job_status import JobStatus
 from alphacut_services.api.routing import TABLE_TYPES
 from alphacut_services.store.identifiers import ID_PATTERN
-from alphacut_services.store.tables.jobs import JobStatus
 
 
 def _id(error: str) -> fields.String:

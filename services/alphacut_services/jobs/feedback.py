@@ -6,19 +6,19 @@ import orjson
 
 from alphacut.core.errors import InvalidInputError
 from alphacut.core.status import Status
+from alphacut_schemas.api.job_status import JobStatus
 from alphacut_schemas.api.jobs import FeedbackSchema
 from alphacut_schemas.common.fields import load
 from alphacut_schemas.common.merge_patch import merge_patch
 from alphacut_schemas.options import load_options
 from alphacut_services.jobs.service import Caller, Service
 from alphacut_services.jobs.submission import check_queue_room, origin, replayed_job
-from alphacut_services.store import idempotency, jobs, rounds
+from alphacut_services.jobs.transitions import move
+from alphacut_services.store import idempotency, job_writes, jobs, rounds
 from alphacut_services.store.database import lock
 from alphacut_services.store.errors import ConflictError
 from alphacut_services.store.idempotency import RequestKey
-from alphacut_services.store.jobs import Job
-from alphacut_services.store.rounds import Round
-from alphacut_services.store.tables.jobs import JobStatus
+from alphacut_services.store.records import Job, Round
 
 _FEEDBACK = FeedbackSchema()
 
@@ -34,7 +34,11 @@ def answer(service: Service, caller: Caller, job_id: str, body: Any, key: Reques
     revising = feedback["action"] == "revise"
     if revising:
         options = _revised_options(service, job, parent, feedback)
-        changes = {"options": options, "origin": origin(caller, feedback), **jobs.fresh_round()}
+        changes = {
+            "options": options,
+            "origin": origin(caller, feedback),
+            **job_writes.fresh_round(),
+        }
         changes["request_id"] = caller.request_id
     else:
         changes = {"decision": _decision(caller, parent, feedback)}
@@ -48,7 +52,7 @@ def answer(service: Service, caller: Caller, job_id: str, body: Any, key: Reques
         if revising:
             check_queue_room(connection, service, caller)
         status = JobStatus.QUEUED if revising else JobStatus.SUCCEEDED
-        job = jobs.move(connection, job, status, error=None, **changes)
+        job = move(connection, job, status, error=None, **changes)
         idempotency.remember(connection, key, job.id)
     if revising:
         service.broker.wake_worker()

@@ -22,13 +22,13 @@ from alphacut_schemas.stored.problem import store_problem
 from alphacut_services.jobs.service import Caller, Service
 from alphacut_services.runtime.settings import Settings
 from alphacut_services.runtime.webhook_targets import RefusedTargetError, check_url
-from alphacut_services.store import idempotency, jobs, problems
+from alphacut_services.store import idempotency, job_writes, jobs, problems
 from alphacut_services.store.database import lock
 from alphacut_services.store.errors import NotFoundError, ThrottledError
 from alphacut_services.store.idempotency import RequestKey
 from alphacut_services.store.identifiers import is_id
-from alphacut_services.store.jobs import Job
 from alphacut_services.store.problems import ProblemRow
+from alphacut_services.store.records import Job
 
 _SUBMISSION = SubmissionSchema()
 _FULL_QUEUE_RETRY_SECONDS = 5
@@ -160,7 +160,7 @@ def add_job(service: Service, caller: Caller, checked: CheckedJob, key: RequestK
             summary = checked.inline.summary
             columns["problem_id"] = problems.add(connection, caller.tenant, summary, content, True)
         try:
-            job = jobs.add(connection, origin=origin(caller), **columns)
+            job = job_writes.add(connection, origin=origin(caller), **columns)
         except IntegrityError:
             # It was deleted since it was checked.
             raise NotFoundError("problem") from None

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from threading import Event, Lock, Thread
 
+from alphacut_schemas.api.job_status import BUSY
 from alphacut_services.runtime.broker import BROKER_ERRORS, Broker
 from alphacut_services.store import jobs
 from alphacut_services.store.database import DATABASE_ERRORS, Database
-from alphacut_services.store.jobs import Job
-from alphacut_services.store.tables.jobs import BUSY
+from alphacut_services.store.records import Job
 
 _SWEEP_SECONDS = 0.5
 

@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from sqlalchemy import Row
-
-_Row = Row[*tuple[Any, ...]]
+from alphacut_services.store.records import Job, ProblemHead, RoundHead
 
 _AS_STORED = (
     "id",
@@ -33,10 +31,9 @@ _AS_STORED = (
 _LEFT_OUT_OF_EVENTS = ("options", "uncertainty", "webhook_url")
 
 
-def job_document(job: _Row) -> dict[str, Any]:
-    stored = job._mapping
+def job_document(job: Job) -> dict[str, Any]:
     address = f"/v1/jobs/{job.id}"
-    return {name: stored[name] for name in _AS_STORED} | {
+    return {name: getattr(job, name) for name in _AS_STORED} | {
         "round": job.round or None,
         "progress": {"done": job.progress_done, "total": job.progress_total},
         "decision": decision_document(job),
@@ -51,23 +48,23 @@ def job_document(job: _Row) -> dict[str, Any]:
     }
 
 
-def decision_document(job: _Row) -> dict[str, int] | None:
-    return job.decision and {"round": job.decision["round"], "plan": job.decision["plan"]}
+def decision_document(job: Job) -> dict[str, int] | None:
+    return {"round": job.decision["round"], "plan": job.decision["plan"]} if job.decision else None
 
 
-def job_event(job: _Row) -> dict[str, Any]:
+def job_event(job: Job) -> dict[str, Any]:
     data = {
         key: value for key, value in job_document(job).items() if key not in _LEFT_OUT_OF_EVENTS
     }
     return {"type": f"job.{job.status}", "timestamp": job.updated_at, "data": data}
 
 
-def problem_document(problem: _Row) -> dict[str, Any]:
+def problem_document(problem: ProblemHead) -> dict[str, Any]:
     return {"id": problem.id, **problem.summary, "created_at": problem.created_at}
 
 
-def round_document(job: _Row, finished: _Row) -> dict[str, Any]:
-    accepted = job.decision and job.decision["round"] == finished.number
+def round_document(job: Job, finished: RoundHead) -> dict[str, Any]:
+    accepted = job.decision if job.final_round == finished.number else None
     return {
         "round": finished.number,
         "outcome": finished.outcome,
@@ -75,7 +72,7 @@ def round_document(job: _Row, finished: _Row) -> dict[str, Any]:
         **finished.origin,
         "prompt": finished.prompt,
         "error": finished.error,
-        "accepted": job.decision | {"at": job.finished_at} if accepted else None,
+        "accepted": {**accepted, "at": job.finished_at} if accepted else None,
         "created_at": finished.created_at,
         "finished_at": finished.finished_at,
         "links": {"result": f"/v1/jobs/{job.id}/rounds/{finished.number}"},

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, delete, insert, select
+from sqlalchemy import Connection, bindparam, delete, insert, select
 from sqlalchemy.exc import IntegrityError
 
 from alphacut_services.store import idempotency
 from alphacut_services.store.database import now
 from alphacut_services.store.errors import ConflictError, NotFoundError
 from alphacut_services.store.identifiers import new_id
+from alphacut_services.store.records import ProblemHead
 from alphacut_services.store.tables.jobs import problems
 
-ProblemRow = Row[*tuple[Any, ...]]
+ProblemRow = ProblemHead
 
 _HEADS = select(problems.c.id, problems.c.created_at, problems.c.summary).where(
     problems.c.tenant == bindparam("tenant")
@@ -34,7 +35,7 @@ def add(
 def get(connection: Connection, tenant: str, problem_id: str) -> ProblemRow:
     """The problem without its content."""
     if row := connection.execute(_HEAD, {"tenant": tenant, "id": problem_id}).first():
-        return row
+        return ProblemHead(*row)
     raise NotFoundError("problem")
 
 
@@ -51,7 +52,7 @@ def page(
 ) -> Sequence[ProblemRow]:
     query = _HEADS.where(problems.c.id < before) if before else _HEADS
     query = query.order_by(problems.c.id.desc()).limit(limit)
-    return connection.execute(query, {"tenant": tenant}).all()
+    return [ProblemHead(*row) for row in connection.execute(query, {"tenant": tenant})]
 
 
 def remove(connection: Connection, tenant: str, problem_id: str) -> None:

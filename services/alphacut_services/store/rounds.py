@@ -1,26 +1,31 @@
 """Finished rounds. A round is written once and never changed."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 import orjson
-from sqlalchemy import Connection, Row, bindparam, insert, null, select
+from sqlalchemy import Connection, bindparam, insert, null, select
 
 from alphacut_services.store.database import now
 from alphacut_services.store.errors import NotFoundError
-from alphacut_services.store.jobs import Job
-from alphacut_services.store.tables.jobs import rounds
-
-Round = Row[*tuple[Any, ...]]
+from alphacut_services.store.records import Error, Job, Prompt, Round, RoundHead
+from alphacut_services.store.tables.jobs import round_inputs, rounds
 
 FAILED = "failed"
 # The layout of `summary` and `vectors`, which `alphacut_schemas.stored.result` describes.
 RESULT_FORMAT = 1
 
 _LARGE = ("summary", "vectors")
-_HEADS = select(*(column for column in rounds.c if column.name not in _LARGE)).where(
-    rounds.c.job_id == bindparam("job_id")
+_inputs = round_inputs.c
+_HEADS = (
+    select(*(column for column in rounds.c if column.name not in _LARGE))
+    .add_columns(_inputs.uncertainty, _inputs.changes)
+    .outerjoin_from(
+        rounds,
+        round_inputs,
+        (_inputs.job_id == rounds.c.job_id) & (_inputs.number == rounds.c.number),
+    )
+    .where(rounds.c.job_id == bindparam("job_id"))
 )
 _HEAD = _HEADS.where(rounds.c.number == bindparam("number"))
 _holder = rounds.alias()
@@ -40,13 +45,13 @@ class Ending:
     summary: bytes
     vectors: bytes | None = None
     suggested: dict[str, Any] | None = None
-    error: dict[str, str] | None = None
+    error: Error | None = None
     seconds: float = 0.0
     same_vectors: bool = False
 
     @classmethod
     def without_plans(
-        cls, outcome: str, message: str, seconds: float, error: dict[str, str] | None = None
+        cls, outcome: str, message: str, seconds: float, error: Error | None = None
     ) -> Self:
         empty: dict[str, Any] = {"recommended": None, "plans": [], "details": {}, "warnings": []}
         summary = orjson.dumps({"status": outcome, **empty, "solves": 0, "seconds": seconds})
@@ -58,10 +63,10 @@ class Ending:
         return cls.without_plans(FAILED, message, seconds, {"code": code, "message": cause})
 
 
-def add(connection: Connection, job: Job, ending: Ending) -> dict[str, Any]:
+def add(connection: Connection, job: Job, ending: Ending) -> Prompt:
     """Record the round in hand, and return its prompt."""
     number = job.round + 1
-    prompt = {"round": number, "message": ending.message, "suggested": ending.suggested}
+    prompt: Prompt = {"round": number, "message": ending.message, "suggested": ending.suggested}
     vectors_in = number
     if ending.same_vectors:
         parent = {"job_id": job.id, "number": job.origin["from_round"]}
@@ -82,6 +87,9 @@ def add(connection: Connection, job: Job, ending: Ending) -> dict[str, Any]:
         "vectors": ending.vectors,
     }
     connection.execute(_INSERT, row)
+    if job.uncertainty is not None or job.changes:
+        inputs = {"uncertainty": job.uncertainty, "changes": job.changes}
+        connection.execute(insert(round_inputs), {"job_id": job.id, "number": number, **inputs})
     return prompt
 
 
@@ -90,10 +98,11 @@ def get(connection: Connection, job: Job, number: int, vectors: bool = True) -> 
         raise NotFoundError("round")
     query = _WHOLE if vectors else _WITHOUT_VECTORS
     if found := connection.execute(query, {"job_id": job.id, "number": number}).first():
-        return found
+        return Round.from_row(found)
     raise NotFoundError("job")
 
 
-def heads(connection: Connection, job: Job) -> Sequence[Round]:
+def heads(connection: Connection, job: Job) -> list[RoundHead]:
     """Every round, without its result."""
-    return connection.execute(_HEADS.order_by(rounds.c.number), {"job_id": job.id}).all()
+    found = connection.execute(_HEADS.order_by(rounds.c.number), {"job_id": job.id})
+    return [RoundHead.from_row(row) for row in found]

@@ -2,20 +2,24 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
+from itertools import permutations
 
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 from sqlalchemy import select
+from sqlalchemy.exc import IntegrityError
 
 import alphacut_migrations
+from alphacut_schemas.api.job_status import TRANSITIONS, JobStatus
+from alphacut_services.jobs import leases, retention
+from alphacut_services.jobs.transitions import move
 from alphacut_services.runtime.settings import Settings
-from alphacut_services.store import jobs, leases, outbox, problems, retention
+from alphacut_services.store import job_writes, jobs, outbox, problems
 from alphacut_services.store.database import Database, now
 from alphacut_services.store.rounds import Ending
 from alphacut_services.store.tables import declared_schema
 from alphacut_services.store.tables import jobs as tables
-from alphacut_services.store.tables.jobs import JobStatus
 from tests.support.deployment import database_url
 
 DONE = Ending.without_plans("infeasible", "No plan.", 0.1)
@@ -41,13 +45,27 @@ def add_job(connection, inline=True, **columns):
     }
     usual |= {"time_limit": 1, "mip_gap": 0, "priority": 5, "request_id": "r", "origin": {}}
     problem_id = problems.add(connection, "t", {}, b"", inline)
-    return jobs.add(connection, problem_id=problem_id, **usual | columns)
+    return job_writes.add(connection, problem_id=problem_id, **usual | columns)
 
 
 def test_the_migrated_schema_equals_the_declared_one(database):
     with database.read() as connection:
         context = MigrationContext.configure(connection, opts={"compare_server_default": True})
         assert compare_metadata(context, declared_schema()) == []
+
+
+def test_the_database_allows_the_stated_transitions_and_no_other(database):
+    def is_taken(before, after):
+        try:
+            with database.write(durable=False) as connection:
+                job_writes.change(connection, add_job(connection, status=before), status=after)
+        except IntegrityError:
+            return False
+        return True
+
+    taken = {move for move in permutations([*JobStatus, "lost"], 2) if is_taken(*move)}
+    assert taken == {(before, after) for before in TRANSITIONS for after in TRANSITIONS[before]}
+    assert not is_taken("lost", "lost")
 
 
 def test_workers_that_claim_at_once_never_get_the_same_job(database):
@@ -95,10 +113,12 @@ def test_a_failure_and_its_webhook_are_committed_together_or_not_at_all(database
 
 def test_retention_removes_only_ended_jobs_and_their_inline_problems(database):
     with database.write() as connection:
-        ended, on_stored, waiting = (add_job(connection, inline) for inline in (True, False, True))
-        jobs.move(connection, ended, JobStatus.SUCCEEDED)
-        jobs.move(connection, on_stored, JobStatus.CANCELLED)
-        jobs.move(connection, waiting, JobStatus.AWAITING_FEEDBACK)
+        ended, on_stored, waiting = (
+            add_job(connection, inline, status=JobStatus.RUNNING) for inline in (True, False, True)
+        )
+        move(connection, ended, JobStatus.SUCCEEDED)
+        move(connection, on_stored, JobStatus.CANCELLED)
+        move(connection, waiting, JobStatus.AWAITING_FEEDBACK)
         assert retention.remove_batch(connection, now() - timedelta(days=1)) == 0
         retention.remove_batch(connection, now() + timedelta(days=1))
         assert connection.scalars(select(tables.jobs.c.id)).all() == [waiting.id]

@@ -4,8 +4,9 @@ from datetime import timedelta
 
 import structlog
 
+from alphacut_services.jobs import leases
 from alphacut_services.runtime.broker import Broker
-from alphacut_services.store import jobs, leases
+from alphacut_services.store import jobs
 from alphacut_services.store.database import Database, now
 from alphacut_workers.rounds.runner import announce
 

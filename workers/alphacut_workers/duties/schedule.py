@@ -8,9 +8,10 @@ from threading import Event, Thread
 
 import structlog
 
+from alphacut_services.jobs import retention
 from alphacut_services.runtime.broker import Broker
 from alphacut_services.runtime.settings import Settings
-from alphacut_services.store import presence, retention
+from alphacut_services.store import presence
 from alphacut_services.store.database import DATABASE_ERRORS, Database, now
 from alphacut_workers.duties.rescuer import rescue
 from alphacut_workers.duties.stall import StallWatch

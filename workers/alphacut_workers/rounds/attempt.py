@@ -7,10 +7,10 @@ from enum import Enum, auto
 
 import structlog
 
+from alphacut_services.jobs import leases
 from alphacut_services.runtime.settings import Settings
-from alphacut_services.store import leases
 from alphacut_services.store.database import DATABASE_ERRORS, Database
-from alphacut_services.store.jobs import Job
+from alphacut_services.store.records import Job
 from alphacut_services.store.rounds import Ending
 from alphacut_workers.solver.messages import OUT_OF_MEMORY, Answer, Failure, Order, Pulse
 from alphacut_workers.solver.process import SolverProcess

@@ -6,12 +6,13 @@ from collections.abc import Callable
 import structlog
 from sqlalchemy import Connection
 
+from alphacut_schemas.api.job_status import JobStatus
+from alphacut_services.jobs import leases
 from alphacut_services.runtime.broker import Broker
 from alphacut_services.runtime.settings import Settings
-from alphacut_services.store import leases, problems, rounds
+from alphacut_services.store import problems, rounds
 from alphacut_services.store.database import DATABASE_ERRORS, Database
-from alphacut_services.store.jobs import Job
-from alphacut_services.store.tables.jobs import JobStatus
+from alphacut_services.store.records import Job
 from alphacut_workers.rounds.attempt import Attempt, Finished, Stop
 from alphacut_workers.solver.messages import Order
 from alphacut_workers.solver.process import START_SECONDS, SolverDiedError, SolverProcess

@@ -2,6 +2,7 @@
 
 from marshmallow import fields, validate
 
+from alphacut_schemas.api.job_status import JobStatus
 from alphacut_schemas.api.replies.common import (
     OUTCOMES,
     NoticeSchema,
@@ -13,7 +14,7 @@ from alphacut_schemas.api.replies.common import (
 )
 from alphacut_schemas.api.replies.problems import SizeSchema
 
-JOB_STATUSES = ["queued", "running", "awaiting_feedback", "succeeded", "failed", "cancelled"]
+JOB_STATUSES = [status.value for status in JobStatus]
 
 
 class ProgressSchema(Reply):

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from sqlalchemy import Connection, delete, exists, select
 
-from alphacut_services.store import jobs
+from alphacut_services.store import job_writes
 from alphacut_services.store.identifiers import first_id_at
 from alphacut_services.store.tables import jobs as tables
 
@@ -18,7 +18,7 @@ def remove_batch(connection: Connection, before: datetime) -> int:
     newest = first_id_at(before.timestamp())
     ended = select(job.id).where(job.id < newest, job.finished_at < before)
     job_ids = connection.scalars(ended.limit(_BATCH).with_for_update(skip_locked=True)).all()
-    jobs.remove(connection, job_ids)
+    job_writes.remove(connection, job_ids)
     unused = select(problem.id).where(
         problem.id < newest, problem.inline, ~exists().where(job.problem_id == problem.id)
     )
