@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from alphacut.methods.catalogue import offer
 from alphacut_services.store.records import Job, ProblemHead, RoundHead
 
 _AS_STORED = (
@@ -60,7 +61,9 @@ def job_event(job: Job) -> dict[str, Any]:
 
 
 def problem_document(problem: ProblemHead) -> dict[str, Any]:
-    return {"id": problem.id, **problem.summary, "created_at": problem.created_at}
+    summary = problem.summary
+    offered = offer(summary["size"], summary["methods"])
+    return {"id": problem.id, **summary, **offered, "created_at": problem.created_at}
 
 
 def round_document(job: Job, finished: RoundHead) -> dict[str, Any]:
