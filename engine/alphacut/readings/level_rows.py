@@ -1,16 +1,24 @@
-"""The crisp rows of Jiménez et al. (13) at a level α, which `alpha_sweep` solves.
+"""The crisp rows at a level, under either reading of a fuzzy row.
 
-Every number runs in a straight line from the loose end of its expected interval, at level 0, to
-the strict end at level 1. The two sides of an `=` row run only as far as the middle.
+By `expected_interval`, (13) of Jiménez et al., every number runs in a straight line from the loose
+end of its expected interval, at level 0, to the strict end at level 1. By `credibility` it runs
+along its membership function, from the most hopeful value to the worst. Either way, the two sides
+of an `=` row run from the ends of their expected intervals to the middle.
 A fuzzy coefficient's variable is never negative, so a plan that holds at a level holds below it.
 """
+
+from typing import Literal
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from alphacut.core.arrays import Floats, with_entries
+from alphacut.core.arrays import Bools, Floats, with_entries
+from alphacut.model.fuzzy import FuzzyArray
 from alphacut.model.problem import Problem, Sense
 from alphacut.solving.program import Program, program_on_rows
+
+Reading = Literal["expected_interval", "credibility"]
+DEFAULT_READING: Reading = "expected_interval"
 
 
 class _Line:
@@ -25,14 +33,47 @@ class _Line:
         return self.strict if level == 1 or not self.moves else self.loose + level * self.slope
 
 
+class _ByCredibility(_Line):
+    """A line on which the `chosen` numbers follow their membership functions instead.
+
+    They come first in the line. They rise with the level where `rising`, and else fall.
+    `slack` loosens them at level 0, and shrinks to nothing at level 1.
+    """
+
+    def __init__(
+        self, line: _Line, numbers: FuzzyArray, chosen: Bools, rising: Bools, slack: Floats | float
+    ) -> None:
+        super().__init__(line.loose, line.strict)
+        self._numbers, self._rising, self._slack = numbers, rising, slack
+        self._chosen = np.flatnonzero(chosen & numbers.is_fuzzy)
+        self.moves |= bool(len(self._chosen))
+
+    def at(self, level: float) -> Floats:
+        if not len(self._chosen):
+            return super().at(level)
+        low, high = self._numbers.cut(2 * min(level, 1 - level))
+        ends = np.where(self._rising == (level > 0.5), high, low)
+        ends += (1 - level) * np.where(self._rising, -self._slack, self._slack)
+        numbers = super().at(level).copy()
+        numbers[self._chosen] = ends[self._chosen]
+        return numbers
+
+
 class LevelRows:
     """Row i is constraint i. An `=` row with fuzzy coefficients has its `<=` side after them all.
 
     `owners` holds each row's constraint. With `expected_coefficients`, only limits move.
     """
 
-    def __init__(self, problem: Problem, expected_coefficients: bool = False) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        expected_coefficients: bool = False,
+        reading: Reading = DEFAULT_READING,
+    ) -> None:
         self._problem = problem
+        # Whether every number moves in a straight line with the level.
+        self.is_linear = reading == "expected_interval"
         rows, matrix = problem.constraints, problem.constraints.coefficients
         middle = matrix.entries.expected
         low, high = (middle, middle) if expected_coefficients else matrix.entries.expected_interval
@@ -69,6 +110,13 @@ class LevelRows:
             np.where(has_upper, (most + rows.tolerances)[self.owners], np.inf),
             np.where(has_upper, np.where(equal, expected, least)[self.owners], np.inf),
         )
+        if reading == "credibility":
+            floors, caps = rows.senses == Sense.AT_LEAST, rows.senses == Sense.AT_MOST
+            self._lower = _ByCredibility(self._lower, rows.rhs, floors, floors, rows.tolerances)
+            self._upper = _ByCredibility(self._upper, rows.rhs, caps, floors, rows.tolerances)
+            if not expected_coefficients:
+                one_sided = sense != Sense.EQUAL
+                self._entries = _ByCredibility(self._entries, matrix.entries, one_sided, at_most, 0)
 
     @property
     def coefficients_move(self) -> bool:
@@ -80,7 +128,7 @@ class LevelRows:
 
     @property
     def limit_slopes(self) -> tuple[Floats, Floats]:
-        """How fast each row's lower and upper limit change with the level."""
+        """How fast each row's lower and upper limit change with the level, if `is_linear`."""
         return self._lower.slope, self._upper.slope
 
     def at(self, level: float) -> tuple[csr_array, Floats, Floats]:

@@ -74,7 +74,7 @@ def least_violation(program: Program) -> Program:
     )
 
 
-def directions(program: Program) -> Program:
+def recession_cone(program: Program) -> Program:
     """The program whose plans are the directions in which `program`'s plans can go on for ever."""
     return replace(
         program,
@@ -88,10 +88,13 @@ def directions(program: Program) -> Program:
 
 
 def proves_endless(cone: Program, direction: Floats) -> bool:
-    """Whether a plan of `directions(program)` lowers the cost, and truly keeps to the rows."""
+    """Whether a plan of `recession_cone(program)` lowers the cost, and truly keeps to the rows."""
     sizes = np.abs(direction)
     activity = cone.matrix @ direction
     excess = np.maximum(cone.row_lower - activity, activity - cone.row_upper)
     floor = _NOISE * sizes.max() * np.minimum(largest_by_row(cone.matrix), 1.0)
     holds = (excess <= CANCELLED * (abs(cone.matrix) @ sizes) + floor).all()
     return bool(holds and cone.cost @ direction < -CANCELLED * (np.abs(cone.cost) @ sizes))
+
+
+directions = recession_cone

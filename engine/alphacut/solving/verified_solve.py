@@ -23,11 +23,11 @@ from alphacut.solving.backends.backend import Attempt, Backend, Doubt
 from alphacut.solving.backends.highs import WarmHiGHS
 from alphacut.solving.program import Program, Solution
 from alphacut.solving.proofs import (
-    directions,
     least_violation,
     prove_optimal,
     proves_endless,
     proves_infeasible,
+    recession_cone,
     without_noise,
 )
 from alphacut.solving.verify import TOLERANCE, rows_hold, tidy
@@ -211,7 +211,7 @@ class Inquiry:
             np.where(program.cost > 0, program.lower, program.upper)[program.cost != 0]
         ).all():
             return False
-        cone, backend = directions(program), WarmHiGHS()
+        cone, backend = recession_cone(program), WarmHiGHS()
         for number in range(backend.attempts):
             if (seconds := self._end - time.monotonic()) <= 0:
                 break

@@ -1,12 +1,13 @@
 """Options of `alpha_sweep`."""
 
 from itertools import pairwise
-from typing import Any
+from typing import Any, get_args
 
 from marshmallow import ValidationError, fields, post_load, validate
 
 from alphacut.methods.alpha_sweep.balance import T_NORMS, GoalCurve
 from alphacut.methods.alpha_sweep.method import Options
+from alphacut.readings.level_rows import DEFAULT_READING, Reading
 from alphacut.readings.levels import DEFAULT_STEP, PAPER_SCALE
 from alphacut.rounds.goals import Goal
 from alphacut_schemas.common.fields import Flag, NameMap, Number, StrictSchema
@@ -88,6 +89,18 @@ def _check_labels(scale: dict[str, float]) -> None:
         raise ValidationError(f"A label has from 1 to {MAX_NAME_LENGTH} characters.")
 
 
+def reading_field() -> fields.String:
+    return fields.String(
+        load_default=DEFAULT_READING,
+        validate=validate.OneOf(get_args(Reading)),
+        metadata={
+            "title": "Reading",
+            "description": "How far the levels reach. By expected interval, level 1 guards against "
+            "half of a triangle's spread. By credibility, it guards against the worst case.",
+        },
+    )
+
+
 class OptionsSchema(StrictSchema):
     objective = objective_field()
     levels = fields.List(
@@ -142,6 +155,7 @@ class OptionsSchema(StrictSchema):
             "their product, the lower of the two, or their sum less 1 (lukasiewicz).",
         },
     )
+    reading = reading_field()
     refine = Flag(
         load_default=False,
         metadata={

@@ -26,7 +26,7 @@ def sweep(problem, options=None, **settings):
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc", "scip"])
-@pytest.mark.parametrize("name", case_names("alpha_sweep-*"))
+@pytest.mark.parametrize("name", [*case_names("alpha_sweep-*"), "safety/alpha_sweep-credibility"])
 def test_reference_cases_match(name, solver):
     given = case(name)
     result = sweep(given["request"]["problem"], given["request"]["options"], solver=solver)
@@ -166,6 +166,28 @@ def test_the_rows_at_a_level_are_the_papers():
     assert matrix.toarray().ravel().tolist() == [3, 5, 5.5, 2.5]
     assert lower.tolist() == [-np.inf, 9.5, 8.25, -np.inf]
     assert upper.tolist() == [20.5, np.inf, np.inf, 21.75]
+
+
+@pytest.mark.parametrize(
+    ("level", "entries", "floor", "cap"),
+    [(0, [1, 7], 4, 28), (0.5, [3, 5], 10, 18), (0.75, [6, 2], 19, 11), (1, [7, 1], 24, 8)],
+)
+def test_credibility_runs_from_the_best_case_to_the_worst(level, entries, floor, cap):
+    rows = [({"x": [1, 3, 5, 7]}, sense, [8, 12, 16, 24], 4) for sense in ("<=", ">=", "=")]
+    problem = load_problem(problem_of({"x": 1}, *rows))
+    matrix, lower, upper = LevelRows(problem, reading="credibility").at(level)
+    usual, usual_lower, usual_upper = LevelRows(problem).at(level)
+    assert matrix.data.tolist() == [*entries, *usual.data[2:]]
+    assert lower.tolist() == [-np.inf, floor, *usual_lower[2:]]
+    assert upper.tolist() == [cap, np.inf, *usual_upper[2:]]
+
+
+def test_another_reading_is_not_answered_from_the_earlier_round():
+    problem = problem_of({"x": 1}, ({"x": 1}, "<=", [2, 10, 12]))
+    first = run_round(problem, "alpha_sweep", {"step": 0.25})
+    second = run_round(problem, "alpha_sweep", {"step": 0.25, "reading": "credibility"}, first)
+    assert [values["x"] for values in column(second.result, "values")] == [12, 11, 10, 6, 2]
+    assert sweep(problem, {"step": 0.25}, earlier=second)["plans"] == first.result["plans"]
 
 
 def satisfaction(cost, goal):

@@ -14,7 +14,7 @@ from alphacut.solving.backends.backend import Attempt, Doubt
 from alphacut.solving.backends.highs import WarmHiGHS
 from alphacut.solving.deadline import Deadline
 from alphacut.solving.program import Solution
-from alphacut.solving.proofs import directions, prove_optimal, proves_endless, proves_infeasible
+from alphacut.solving.proofs import prove_optimal, proves_endless, proves_infeasible, recession_cone
 from alphacut.solving.verified_solve import Inquiry
 from alphacut.solving.verify import rows_hold
 from tests.engine.support.random_programs import in_other_units, program, random_program, reference
@@ -243,6 +243,6 @@ def test_only_true_evidence_proves_anything():
     assert proves_infeasible(replace(LEAST, upper=np.array([1, 0.9])), np.array([1.0]))
     assert not proves_infeasible(replace(LEAST, upper=np.array([1, 1.0])), np.array([1.0]))
     assert not proves_infeasible(LEAST, np.array([1.0]))
-    cone = directions(program([-1, 0], [[1, -1e8], [0, 1]], [-INF, -INF], [0, 1]))
+    cone = recession_cone(program([-1, 0], [[1, -1e8], [0, 1]], [-INF, -INF], [0, 1]))
     assert not proves_endless(cone, np.array([1, 1e-8]))
     assert proves_endless(replace(cone, matrix=csr_array([[1.0, -1], [0, 0]])), np.ones(2))

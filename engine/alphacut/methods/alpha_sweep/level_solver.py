@@ -16,7 +16,7 @@ from alphacut.core.arrays import Floats
 from alphacut.core.errors import SolverError
 from alphacut.core.status import Status
 from alphacut.model.problem import Problem
-from alphacut.readings.level_rows import LevelRows
+from alphacut.readings.level_rows import LevelRows, Reading
 from alphacut.rounds.context import Context
 from alphacut.rounds.result import Plan
 from alphacut.solving.program import Program, Solution
@@ -29,7 +29,10 @@ _LONGEST_EXTENSION = 30.0
 
 
 class LevelSolver:
-    def __init__(self, problem: Problem, objective: int, context: Context) -> None:
+    def __init__(
+        self, problem: Problem, objective: int, reading: Reading, context: Context
+    ) -> None:
+        self._reading = reading
         self._problem, self._objective, self._context = problem, objective, context
         self._cost = problem.objectives.expected[objective]
         self._offset = float(problem.objectives.constants[objective])
@@ -44,7 +47,7 @@ class LevelSolver:
     @cached_property
     def rows(self) -> LevelRows:
         """A round that only changes the goal never needs them."""
-        return LevelRows(self._problem)
+        return LevelRows(self._problem, reading=self._reading)
 
     def recall(self, plans: Iterable[Plan]) -> None:
         """Take over an earlier round's plans for the same objective."""
@@ -141,9 +144,8 @@ class LevelSolver:
                     return above
             if rows_hold(program, below.values, _DEDUCED_TOLERANCE):
                 return below
-        if self._is_integer or self.rows.coefficients_move or len(self._solved) < 2:
-            return None
-        return self._extend(level, program)
+        convex = self.rows.is_linear and not (self._is_integer or self.rows.coefficients_move)
+        return self._extend(level, program) if convex and len(self._solved) > 1 else None
 
     def _extend(self, level: float, program: Program) -> Solution | None:
         """Continue the line through the last two solved plans.

@@ -22,6 +22,7 @@ from alphacut.methods.alpha_sweep.refine import (
 )
 from alphacut.model.names import check_names
 from alphacut.model.problem import Problem
+from alphacut.readings.level_rows import DEFAULT_READING, Reading
 from alphacut.readings.levels import (
     DEFAULT_STEP,
     PAPER_SCALE,
@@ -48,6 +49,7 @@ class Options:
     goals: Mapping[str, Goal | GoalCurve] = field(default_factory=dict)
     t_norm: str = "product"
     refine: bool = False
+    reading: Reading = DEFAULT_READING
 
     def all_levels(self) -> list[float]:
         if self.levels is not None:
@@ -99,9 +101,12 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
         context.warn("goals_ignored", f"Only the goal for '{name}' counts: it alone is optimised.")
     levels = options.all_levels()
     advance = _progress(context, len(levels) + options.refine)
-    solver = LevelSolver(problem, objective, context)
-    if context.earlier and context.earlier.details.get("objective") == name:
-        solver.recall(context.earlier.plans)
+    solver = LevelSolver(problem, objective, options.reading, context)
+    earlier = context.earlier
+    if earlier and earlier.details.get("reading", DEFAULT_READING) != options.reading:
+        earlier = None
+    if earlier and earlier.details.get("objective") == name:
+        solver.recall(earlier.plans)
     found = dict(zip(levels, solver.sweep(levels, advance), strict=True))
     spanned = _with_plans(found)
     if options.refine:
@@ -124,9 +129,11 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     ]
     status = _overall_status(plans, cut_short, context)
     details: dict[str, Any] = {"objective": name}
+    if options.reading != DEFAULT_READING:
+        details["reading"] = options.reading
     if judge is None:
         if status is Status.INFEASIBLE:
-            details |= _diagnosis(problem, objective, solver, levels[0], context)
+            details |= _diagnosis(problem, objective, solver, levels[0], earlier, context)
         return Result(status, message.without_plans(name, plans, details), plans, details=details)
 
     details["goals"] = {name: asdict(judge.goal)}
@@ -190,10 +197,14 @@ def _overall_status(plans: Sequence[Plan], cut_short: bool, context: Context) ->
 
 
 def _diagnosis(
-    problem: Problem, objective: int, solver: LevelSolver, level: float, context: Context
+    problem: Problem,
+    objective: int,
+    solver: LevelSolver,
+    level: float,
+    earlier: Result | None,
+    context: Context,
 ) -> dict[str, Any]:
     """Of the lowest level. An earlier round's is kept, if it is of that level and complete."""
-    earlier = context.earlier
     if (
         earlier
         and "conflict" in earlier.details
