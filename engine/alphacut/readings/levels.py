@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from alphacut.core.errors import InvalidInputError, Path
+from alphacut.core.tolerances import LEVEL_NOISE
 from alphacut.model.names import no_such_name
 
 # Section 4 of Jiménez et al.
@@ -50,7 +51,7 @@ def listed_levels(given: Sequence[float | str], scale: Mapping[str, float]) -> l
 def stepped_levels(lowest: float, step: float) -> list[float]:
     """From `lowest` by `step`, ending with 1 even if the last step is shorter."""
     steps = (round(lowest + count * step, _DIGITS) for count in range(int((1 - lowest) / step) + 1))
-    return [*(level for level in steps if level < 1 - 1e-9), 1.0]
+    return [*(level for level in steps if level < 1 - LEVEL_NOISE), 1.0]
 
 
 def _plain(label: str) -> str:

@@ -1,10 +1,12 @@
 """Holds solver calls to a round's time limit, even when a solver ignores its own."""
 
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, InvalidStateError, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 AnswerT = TypeVar("AnswerT")
 
@@ -26,6 +28,19 @@ class Deadline:
         self.calls = 0
         self.abandoned = False
         self._in_call = False
+        self.stopped: Future[Any] = Future()
+        self.interrupt: Callable[[], object] | None = None
+
+    def end_now(self) -> None:
+        """Make time run out, and ask a running solver for its best plan. Any thread may call."""
+        self._end = min(self._end, time.monotonic())
+        with suppress(InvalidStateError):
+            self.stopped.set_result(None)
+        if interrupt := self.interrupt:
+            interrupt()
+
+    def share(self, seconds: float) -> "TimeShare":
+        return TimeShare(self, time.monotonic() + min(seconds, self.remaining))
 
     @property
     def remaining(self) -> float:
@@ -56,9 +71,40 @@ class Deadline:
 
     def _watched(self, solve: Callable[[], AnswerT]) -> AnswerT | None:
         future = _solver_thread().submit(solve)
+        wait([future, self.stopped], self.remaining, FIRST_COMPLETED)
         try:
-            return future.result(self.remaining + GRACE_SECONDS)
+            return future.result(GRACE_SECONDS)
         except TimeoutError:
             self.abandoned = True
             _solver_thread.cache_clear()
             return None
+
+
+@dataclass(frozen=True)
+class TimeShare:
+    """The time for one solve. It runs out at `end`, or when the round is stopped."""
+
+    deadline: Deadline
+    end: float
+
+    @property
+    def is_stopped(self) -> bool:
+        return self.deadline.stopped.done()
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.is_stopped else max(0.0, self.end - time.monotonic())
+
+    def first(self, seconds: float) -> "TimeShare":
+        return TimeShare(self.deadline, min(self.end, time.monotonic() + seconds))
+
+    @contextmanager
+    def interrupting(self, interrupt: Callable[[], object]) -> Iterator[None]:
+        """Meanwhile, stopping the round calls `interrupt`, on the thread that stops it."""
+        self.deadline.interrupt = interrupt
+        try:
+            if self.is_stopped:
+                interrupt()
+            yield
+        finally:
+            self.deadline.interrupt = None

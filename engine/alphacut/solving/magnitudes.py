@@ -8,22 +8,21 @@ a size for each variable.
 import numpy as np
 
 from alphacut.core.arrays import Floats
+from alphacut.core.tolerances import ROUNDING
 from alphacut.solving.program import Program
 
-_ORDINARY_COEFFICIENTS = (1e-5, 1e6)
-_ORDINARY_LIMITS = (1e-4, 1e9)
+_ORDINARY_COEFFICIENTS = (10.0**-5, 10.0**6)
+_ORDINARY_LIMITS = (10.0**-4, 10.0**9)
 # Variables from 2^-7 to 2^17 keep their units.
 _ORDINARY_POWERS = (-7, 17)
 _LARGEST_POWER = 44
 _PASSES = 12
-# A limit this small is likelier to be a zero with a rounding error than to be meant.
-_ROUNDING = 1e-14
 
 
 def _size(lower: Floats, upper: Floats) -> Floats:
-    """The larger finite limit's size, or 0."""
+    """The larger finite limit's size, or 0. A tiny one is likelier a zero with a rounding error."""
     sizes = np.abs([lower, upper])
-    larger: Floats = np.where((sizes < np.inf) & (sizes > _ROUNDING), sizes, 0.0).max(axis=0)
+    larger: Floats = np.where((sizes < np.inf) & (sizes > ROUNDING), sizes, 0.0).max(axis=0)
     return larger
 
 

@@ -1,12 +1,12 @@
 """A crisp linear program, and a solver's answer to it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from alphacut.core.arrays import Bools, Floats
+from alphacut.core.arrays import Bools, Floats, with_entries
 from alphacut.core.status import Status
 from alphacut.model.problem import Problem, Sense
 
@@ -55,6 +55,22 @@ class Solution:
     def is_proven_infeasible(self) -> bool:
         """Only then does it say anything about other programs."""
         return self.status is Status.INFEASIBLE and not self.unconfirmed
+
+
+def with_integers_fixed(program: Program, values: Floats) -> Program:
+    """The linear program that is left. The integers' terms move into the rows' limits."""
+    integer, matrix = program.integer, program.matrix
+    whole = np.where(integer, values, 0.0)
+    moved = matrix @ whole
+    return replace(
+        program,
+        matrix=with_entries(matrix, np.where(integer[matrix.indices], 0.0, matrix.data)),
+        row_lower=program.row_lower - moved,
+        row_upper=program.row_upper - moved,
+        lower=np.where(integer, whole, program.lower),
+        upper=np.where(integer, whole, program.upper),
+        integer=np.zeros_like(integer),
+    )
 
 
 def program_on_rows(

@@ -6,14 +6,10 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
 from alphacut.core.arrays import Floats, mix_of_rows
+from alphacut.core.tolerances import ACCUMULATED_ROUNDING, CANCELLATION, FEASIBILITY
 from alphacut.solving.program import Program
 from alphacut.solving.scaling import largest_by_row
-from alphacut.solving.verify import TOLERANCE
 
-# A sum this small beside its terms is zero.
-CANCELLED = 1e-9
-# So is a number this small beside the largest of its kind.
-_NOISE = 1e-12
 # A variable that would still pay to move is supposed to go at most this many times its own size.
 _REACH = 1e3
 
@@ -26,36 +22,43 @@ def _usable(program: Program, multipliers: Floats) -> tuple[Floats, Floats]:
 
 
 def prove_optimal(program: Program, values: Floats, duals: Floats) -> Floats | None:
-    """The reduced costs, if the duals show that no plan is better by more than `TOLERANCE`."""
+    """The reduced costs, if the duals show that no plan is better by more than `FEASIBILITY`."""
     duals, limits = _usable(program, duals)
     reduced: Floats = program.cost - mix_of_rows(duals, program.matrix)
     sizes = np.abs(values)
     room = np.where(reduced > 0, values - program.lower, program.upper - values)
     gains = np.abs(reduced) * np.minimum(room, _REACH * np.maximum(sizes, 1.0))
     gap = np.abs(duals) @ np.abs(program.matrix @ values - limits)
-    allowed = TOLERANCE * (np.abs(program.cost) @ sizes) + CANCELLED
+    allowed = FEASIBILITY * (np.abs(program.cost) @ sizes) + CANCELLATION
     if gap + gains.sum() > allowed:
         made_from = np.abs(duals) @ abs(program.matrix) + np.abs(program.cost)
-        real = np.abs(reduced) > CANCELLED * made_from + _NOISE * np.abs(program.cost).max()
-        if gap + gains[real].sum() > allowed + CANCELLED * (made_from @ sizes):
+        real = (
+            np.abs(reduced)
+            > CANCELLATION * made_from + ACCUMULATED_ROUNDING * np.abs(program.cost).max()
+        )
+        if gap + gains[real].sum() > allowed + CANCELLATION * (made_from @ sizes):
             return None
-    reduced[(room > TOLERANCE) | (np.abs(reduced) < _NOISE * np.abs(program.cost))] = 0.0
+    reduced[
+        (room > FEASIBILITY) | (np.abs(reduced) < ACCUMULATED_ROUNDING * np.abs(program.cost))
+    ] = 0.0
     return reduced
 
 
 def without_noise(multipliers: Floats) -> Floats:
     sizes = np.abs(multipliers)
-    return np.where(sizes > _NOISE * sizes.max(initial=0.0), multipliers, 0.0)
+    return np.where(sizes > ACCUMULATED_ROUNDING * sizes.max(initial=0.0), multipliers, 0.0)
 
 
-def proves_infeasible(program: Program, multipliers: Floats, cancelled: float = CANCELLED) -> bool:
+def proves_infeasible(
+    program: Program, multipliers: Floats, cancelled: float = CANCELLATION
+) -> bool:
     """Whether this mix of the rows asks for more than the bounds can give (Farkas' lemma)."""
     multipliers, limits = _usable(program, multipliers)
     mixed = multipliers @ program.matrix
     bounds = np.where(mixed > 0, program.upper, program.lower)
     real = np.abs(mixed) > cancelled * (np.abs(multipliers) @ abs(program.matrix))
     asked, given = multipliers * limits, mixed[real] * bounds[real]
-    margin = CANCELLED * (np.abs(asked).sum() + np.abs(given).sum())
+    margin = CANCELLATION * (np.abs(asked).sum() + np.abs(given).sum())
     return bool(np.isfinite(margin) and asked.sum() - given.sum() > margin)
 
 
@@ -92,9 +95,9 @@ def proves_endless(cone: Program, direction: Floats) -> bool:
     sizes = np.abs(direction)
     activity = cone.matrix @ direction
     excess = np.maximum(cone.row_lower - activity, activity - cone.row_upper)
-    floor = _NOISE * sizes.max() * np.minimum(largest_by_row(cone.matrix), 1.0)
-    holds = (excess <= CANCELLED * (abs(cone.matrix) @ sizes) + floor).all()
-    return bool(holds and cone.cost @ direction < -CANCELLED * (np.abs(cone.cost) @ sizes))
+    floor = ACCUMULATED_ROUNDING * sizes.max() * np.minimum(largest_by_row(cone.matrix), 1.0)
+    holds = (excess <= CANCELLATION * (abs(cone.matrix) @ sizes) + floor).all()
+    return bool(holds and cone.cost @ direction < -CANCELLATION * (np.abs(cone.cost) @ sizes))
 
 
 directions = recession_cone

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from alphacut.core.arrays import Bools, Floats, with_entries
+from alphacut.core.tolerances import INTEGRALITY, ROUNDING, TINY
 from alphacut.solving.magnitudes import has_odd_units, variable_units
 from alphacut.solving.program import Program, Solution
 
@@ -45,7 +46,7 @@ def _row_factors(sizes: Floats, matrix: csr_array) -> Floats:
     """A row comes down only as far as its smallest coefficient allows, so a big M stays big."""
     largest = reduce_by_row(np.maximum, sizes, matrix)
     # A row with no terms has no rounding to forgive.
-    largest[largest < 1e-290] = 2.0**-19
+    largest[largest < TINY] = 2.0**-19
     factors = np.maximum(1.0, _ROW_FLOOR / largest)
     if (huge := largest > 2.0**20).any():
         smallest = reduce_by_row(np.minimum, np.where(sizes > 0, sizes, np.inf), matrix)
@@ -57,9 +58,9 @@ def _cost_factor(cost: Floats) -> float:
     """Lift the smallest cost clear of the solver's tolerance, while the largest stays moderate."""
     sizes = np.abs(cost)
     largest = float(sizes.max(initial=0.0))
-    if largest < 1e-290:
+    if largest < TINY:
         return 1.0
-    smallest = float(sizes[sizes > 1e-15 * largest].min())
+    smallest = float(sizes[sizes > ROUNDING / 10 * largest].min())
     if largest > 2.0**20:
         factor = min(max(2.0**20 / largest, min(1.0, 2.0**-10 / smallest)), _CEILING / largest)
     else:
@@ -83,12 +84,12 @@ class Scaling:
         by_entry = np.repeat(self._rows, np.diff(matrix.indptr))
         largest = np.zeros(matrix.shape[1])
         np.maximum.at(largest, matrix.indices, sizes * by_entry)
-        faint = (largest > 1e-290) & (largest < _COLUMN_FLOOR) & ~program.integer
+        faint = (largest > TINY) & (largest < _COLUMN_FLOOR) & ~program.integer
         columns[faint] *= _power_of_two(_COLUMN_FLOOR / largest[faint])
         self._columns = columns
         self.moves_columns = bool((columns != 1).any())
         self._by_entry = by_entry * columns[matrix.indices]
-        self._factor = 1.0
+        self._factor, self._offset = 1.0, 0.0
         self._last: tuple[Program, Program] | None = None
         self._range: tuple[Floats, Floats] | None = None
 
@@ -106,7 +107,12 @@ class Scaling:
         return bool(((self._range[0] <= sizes) & (sizes <= self._range[1])).all())
 
     def apply(self, program: Program) -> Program:
-        """The program to minimise. Parts that have not changed are the same objects as before."""
+        """The program to minimise. Parts that have not changed are the same objects as before.
+
+        It has no constant, which would widen a relative gap and so change the plan.
+        """
+        program = _with_constants_in_offset(program)
+        self._offset = program.offset
         before, scaled = self._last or (None, program)
         if before is None or before.matrix is not program.matrix:
             matrix = self._scaled_matrix(program.matrix)
@@ -119,8 +125,8 @@ class Scaling:
         else:
             cost = scaled.cost
         if before is None or before.lower is not program.lower or before.upper is not program.upper:
-            lower = _whole(np.ceil, program.lower, -1e-9, program.integer) / self._columns
-            upper = _whole(np.floor, program.upper, 1e-9, program.integer) / self._columns
+            lower = _whole(np.ceil, program.lower, -INTEGRALITY, program.integer) / self._columns
+            upper = _whole(np.floor, program.upper, INTEGRALITY, program.integer) / self._columns
         else:
             lower, upper = scaled.lower, scaled.upper
         scaled = Program(
@@ -132,7 +138,6 @@ class Scaling:
             lower=lower,
             upper=upper,
             integer=program.integer,
-            offset=program.offset * self._factor,
         )
         self._last = program, scaled
         return scaled
@@ -147,6 +152,9 @@ class Scaling:
     def apply_to_values(self, values: Floats) -> Floats:
         return values / self._columns
 
+    def apply_to_objective(self, value: float) -> float:
+        return (value - self._offset) * self._factor
+
     def undo_values(self, values: Floats) -> Floats:
         return values * self._columns if self.moves_columns else values
 
@@ -158,11 +166,26 @@ class Scaling:
         return replace(
             solution,
             values=self.undo_values(solution.values),
-            objective=solution.objective / factor + 0.0,
-            bound=None if solution.bound is None else solution.bound / factor,
+            objective=solution.objective / factor + self._offset,
+            bound=None if solution.bound is None else solution.bound / factor + self._offset,
             duals=None if duals is None else duals * self._rows / factor + 0.0,
             reduced_costs=None if reduced is None else reduced / self._columns / factor + 0.0,
         )
+
+
+def _with_constants_in_offset(program: Program) -> Program:
+    """Modelling tools write a constant as a variable that its bounds, or a row of its own, fix."""
+    if not program.integer.any():
+        return program
+    matrix, values = program.matrix, np.where(program.lower == program.upper, program.lower, 0.0)
+    rows = np.flatnonzero((np.diff(matrix.indptr) == 1) & (program.row_lower == program.row_upper))
+    rows = rows[matrix.data[matrix.indptr[rows]] != 0]
+    entries = matrix.indptr[rows]
+    values[matrix.indices[entries]] = program.row_lower[rows] / matrix.data[entries]
+    if not (program.cost * values).any():
+        return program
+    offset = program.offset + float(program.cost @ values)
+    return replace(program, cost=np.where(values != 0, 0.0, program.cost), offset=offset)
 
 
 def same(first: np.ndarray, second: np.ndarray) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from alphacut.core.arrays import Floats
 from alphacut.core.errors import SolverError
 from alphacut.core.status import Notice, Status
+from alphacut.core.tolerances import MIP_GAP
 from alphacut.solving.deadline import Deadline
 from alphacut.solving.program import Program, Solution
 from alphacut.solving.solver import Solver
@@ -16,7 +17,7 @@ class Session:
         self,
         solver: str = "highs",
         time_limit: float = 300.0,
-        mip_gap: float = 1e-6,
+        mip_gap: float = MIP_GAP,
         on_progress: Callable[[int, int], None] | None = None,
     ) -> None:
         self.deadline = Deadline(time_limit)
@@ -42,15 +43,19 @@ class Session:
         *,
         basis: object = None,
         seconds: float = math.inf,
+        bound: float | None = None,
+        on_plan: Callable[[Solution], None] | None = None,
     ) -> Solution:
         """Solve, warm from `basis` or else from the last program of the same shape.
 
         `start` is a plan that may hold. It seeds an integer search, and rules out `infeasible`.
         `seconds` limits this call alone. Once time is up, every call answers `time_limit` at once.
+        `bound` is a value that no plan can beat, so an integer search ends on reaching it.
+        `on_plan` is told of such a search's better plans as they come, checked, on its thread.
         If the solver fails, this raises `SolverError`, and keeps it in `failure`.
         """
         try:
-            solution = self._solver.solve(program, start, seconds, basis)
+            solution = self._solver.solve(program, start, seconds, basis, bound, on_plan)
         except SolverError as failure:
             self.failure = failure
             raise
@@ -65,10 +70,14 @@ class Session:
         *,
         basis: object = None,
         seconds: float = math.inf,
+        bound: float | None = None,
+        on_plan: Callable[[Solution], None] | None = None,
     ) -> Solution:
         """As `solve`, for a caller with other plans to keep: a failure is `solver_failed`."""
         try:
-            return self.solve(program, start, basis=basis, seconds=seconds)
+            return self.solve(
+                program, start, basis=basis, seconds=seconds, bound=bound, on_plan=on_plan
+            )
         except SolverError:
             return Solution(Status.SOLVER_FAILED)
 

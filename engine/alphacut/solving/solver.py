@@ -1,23 +1,23 @@
 """The solver layer's front: chooses the solver, keeps its live models, and minds units and time."""
 
 import math
-import time
 from collections.abc import Callable, Mapping
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 
 from alphacut.core.arrays import Floats
 from alphacut.core.errors import SolverError
 from alphacut.core.status import Status
 from alphacut.solving.backends.any_pulp import PulpBackend, is_available
-from alphacut.solving.backends.backend import Backend
-from alphacut.solving.backends.cbc import CbcBackend
+from alphacut.solving.backends.backend import Backend, Search
+from alphacut.solving.backends.cbc import CbcBackend, cbc_on_the_path
 from alphacut.solving.backends.highs import WarmHiGHS
 from alphacut.solving.backends.scip import ScipBackend
-from alphacut.solving.deadline import Deadline
+from alphacut.solving.deadline import Deadline, TimeShare
 from alphacut.solving.program import Program, Solution
 from alphacut.solving.scaling import Scaling
-from alphacut.solving.verified_solve import Inquiry
-from alphacut.solving.verify import rows_hold
+from alphacut.solving.verified_solve import Verifier
+from alphacut.solving.verify import rows_hold, tidy
 
 # The solvers that are installed with Alphacut. Any other goes by its PuLP name.
 BUILT_IN: Mapping[str, Callable[[], Backend]] = {
@@ -25,6 +25,9 @@ BUILT_IN: Mapping[str, Callable[[], Backend]] = {
     "cbc": CbcBackend,
     "scip": ScipBackend,
 }
+# PuLP 4 has dropped the first of its two names for CBC.
+_INSTALLED = {**BUILT_IN, "PULP_CBC_CMD": CbcBackend}
+_BACKENDS = {**_INSTALLED, "COIN_CMD": cbc_on_the_path}
 # Each live model holds a copy of its matrix and a factorisation.
 _LIVE_MODELS = 3
 # Up to this many nonzeros, HiGHS keeps a linear program's time limit without being watched.
@@ -32,9 +35,7 @@ _PUNCTUAL_SIZE = 100_000
 
 
 def is_installed(name: str) -> bool:
-    if name in BUILT_IN:
-        return True
-    return is_available(name)
+    return name in _INSTALLED or is_available(name)
 
 
 class Solver:
@@ -43,17 +44,18 @@ class Solver:
     def __init__(
         self, solver: str | Callable[[], Backend], mip_gap: float, deadline: Deadline
     ) -> None:
-        self._name = name = solver if isinstance(solver, str) else "custom"
-        self._new_backend = (
-            (BUILT_IN.get(name) or partial(PulpBackend, name))
-            if isinstance(solver, str)
-            else solver
-        )
+        if isinstance(solver, str):
+            self._name = solver
+            self._new_backend = _BACKENDS.get(solver) or partial(PulpBackend, solver)
+        else:
+            self._name, self._new_backend = "custom", solver
         self._mip_gap = mip_gap
         self._deadline = deadline
         self._live: dict[tuple[int, ...], tuple[Backend, Scaling]] = {}
-        # PuLP reads some solvers' answers from text with eight digits.
-        self.precision = 1e-7 if isinstance(self._new_backend, partial) else 1e-10
+
+    @cached_property
+    def precision(self) -> float:
+        return self._new_backend().precision
 
     def solve(
         self,
@@ -61,14 +63,28 @@ class Solver:
         start: Floats | None = None,
         seconds: float = math.inf,
         basis: object = None,
+        bound: float | None = None,
+        on_plan: Callable[[Solution], None] | None = None,
     ) -> Solution:
-        end = time.monotonic() + min(seconds, self._deadline.remaining)
+        time = self._deadline.share(seconds)
+        search = Search(self._mip_gap, start, basis, bound, on_plan and _checking(program, on_plan))
         small = program.matrix.nnz <= _PUNCTUAL_SIZE
         punctual = self._name == "highs" and small and not program.integer.any()
-        solution = self._deadline.call(lambda: self._solve(program, start, basis, end), punctual)
+        solution = self._deadline.call(lambda: self._answer(program, search, time), punctual)
         return solution or Solution(Status.TIME_LIMIT)
 
-    def _solve(self, program: Program, start: Floats | None, basis: object, end: float) -> Solution:
+    def _answer(self, program: Program, search: Search, time: TimeShare) -> Solution:
+        if found := self._solve(program, search, time):
+            return found
+        if not time.remaining:
+            return Solution(Status.TIME_LIMIT)
+        raise SolverError(
+            f"The solver '{self._name}' found no answer that passes the check against the rows. "
+            "The model may be badly scaled: bring its numbers closer in size, or try another "
+            "solver."
+        )
+
+    def _solve(self, program: Program, search: Search, time: TimeShare) -> Solution | None:
         shape = program.matrix.shape
         backend, scaling = self._live.pop(shape, None) or (self._new_backend(), None)
         if scaling is None or not scaling.fits(program):
@@ -77,43 +93,48 @@ class Solver:
         if len(self._live) > _LIVE_MODELS:
             del self._live[next(iter(self._live))]
 
-        found = self._inquire(program, start, basis, end, backend, scaling)
-        if scaling.guessed and _is_unsettled(found) and time.monotonic() < end:
+        found = _verified(program, search, time, backend, scaling)
+        if scaling.guessed and not (found and found.status.is_settled) and time.remaining:
             backend, scaling = self._new_backend(), Scaling(program, guess_units=False)
-            again = self._inquire(program, start, None, end, backend, scaling)
-            if found is None or not _is_unsettled(again):
+            again = _verified(program, replace(search, basis=None), time, backend, scaling)
+            if found is None or (again and again.status.is_settled):
                 found, self._live[shape] = again, (backend, scaling)
-        if found is not None:
-            return found
-        if time.monotonic() >= end:
-            return Solution(Status.TIME_LIMIT)
-        raise SolverError(
-            f"The solver '{self._name}' found no answer that passes the check against the rows. "
-            "The model may be badly scaled: bring its numbers closer in size, or try another "
-            "solver."
+        return found
+
+
+def _verified(
+    program: Program, search: Search, time: TimeShare, backend: Backend, scaling: Scaling
+) -> Solution | None:
+    scaled = scaling.apply(program)
+
+    def holds(values: Floats, tolerance: float) -> bool:
+        # In a tiny variable's own units, the check would let it be far off.
+        return rows_hold(program, scaling.undo_values(values), tolerance) and (
+            not scaling.moves_columns or rows_hold(scaled, values, tolerance)
         )
 
-    def _inquire(
-        self,
-        program: Program,
-        start: Floats | None,
-        basis: object,
-        end: float,
-        backend: Backend,
-        scaling: Scaling,
-    ) -> Solution | None:
-        scaled = scaling.apply(program)
-
-        def holds(values: Floats, tolerance: float) -> bool:
-            # In a tiny variable's own units, the check would let it be far off.
-            return rows_hold(program, scaling.undo_values(values), tolerance) and (
-                not scaling.moves_columns or rows_hold(scaled, values, tolerance)
-            )
-
-        start = None if start is None else scaling.apply_to_values(start)
-        found = Inquiry(backend, end, self._mip_gap, holds).answer(scaled, start, basis)
-        return found and scaling.undo(found)
+    start, bound, on_plan = search.start, search.bound, search.on_plan
+    in_its_units = Search(
+        search.mip_gap,
+        None if start is None else scaling.apply_to_values(start),
+        search.basis,
+        None if bound is None else scaling.apply_to_objective(bound),
+        on_plan and (lambda values: on_plan(scaling.undo_values(values))),
+    )
+    found = Verifier(backend, time, holds).answer(scaled, in_its_units)
+    return found and scaling.undo(found)
 
 
-def _is_unsettled(found: Solution | None) -> bool:
-    return found is None or found.status in (Status.FEASIBLE, Status.TIME_LIMIT)
+def _checking(program: Program, on_plan: Callable[[Solution], None]) -> Callable[[Floats], None]:
+    """Pass on each plan that holds and is the best yet."""
+    sign, best = -1.0 if program.maximise else 1.0, math.inf
+
+    def check(found: Floats) -> None:
+        nonlocal best
+        values = tidy(program, found)
+        objective = float(program.cost @ values) + program.offset
+        if sign * objective < best and rows_hold(program, values):
+            best = sign * objective
+            on_plan(Solution(Status.FEASIBLE, values, objective))
+
+    return check

@@ -10,18 +10,20 @@
 Otherwise the solver makes its next attempt, in another way.
 """
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from time import monotonic
 
 import numpy as np
 
 from alphacut.core.arrays import Floats
 from alphacut.core.status import Status
-from alphacut.solving.backends.backend import Attempt, Backend, Doubt
+from alphacut.core.tolerances import CANCELLATION, CLEAR_DIFFERENCE, FEASIBILITY, STRICT_FEASIBILITY
+from alphacut.solving.backends.backend import Attempt, Backend, Inconclusive, Search
 from alphacut.solving.backends.highs import WarmHiGHS
-from alphacut.solving.program import Program, Solution
+from alphacut.solving.deadline import TimeShare
+from alphacut.solving.program import Program, Solution, with_integers_fixed
 from alphacut.solving.proofs import (
     least_violation,
     prove_optimal,
@@ -30,47 +32,40 @@ from alphacut.solving.proofs import (
     recession_cone,
     without_noise,
 )
-from alphacut.solving.verify import TOLERANCE, rows_hold, tidy
+from alphacut.solving.verify import rows_hold, tidy
 
-# A plan overrules a claim that there is none only if it holds this closely.
-_OVERRULING = 1e-10
-# A least violation this large is no rounding error.
-_CLEAR_MISS = 1e-3
 # A second search gets as long as the first took, and at least this long.
 _SECOND_SEARCH_SECONDS = 0.2
 # Each split of an integer's range adds calls to the stack.
 _DEEPEST_SPLIT = 100
 
 
-class Inquiry:
+class Verifier:
     """Solves programs to minimise. `holds(values, tolerance)` is the check against the rows."""
 
     def __init__(
-        self, backend: Backend, end: float, mip_gap: float, holds: Callable[[Floats, float], bool]
+        self, backend: Backend, time: TimeShare, holds: Callable[[Floats, float], bool]
     ) -> None:
-        self._backend, self._end, self._mip_gap, self._holds = backend, end, mip_gap, holds
+        self._backend, self._time, self._holds = backend, time, holds
         self._depth = 0
         self._may_refute = True
 
-    def answer(
-        self, program: Program, start: Floats | None = None, basis: object = None
-    ) -> Solution | None:
+    def answer(self, program: Program, search: Search) -> Solution | None:
         """None if no attempt gives an answer. A plan whose proof fails is only `feasible`."""
         if (program.lower > program.upper).any():
             return Solution(Status.INFEASIBLE)
         best: Solution | None = None
         for number in range(self._backend.attempts):
-            began = time.monotonic()
-            if began >= self._end:
+            began = monotonic()
+            if not self._time.remaining:
                 return best or Solution(Status.TIME_LIMIT)
-            attempt = Attempt(number, self._end - began, self._mip_gap, start, basis)
-            said = self._backend.solve(program, attempt)
-            if said is Doubt.TROUBLE and not number and self._is_refuted(program):
+            said = self._backend.run(program, Attempt(number, self._time, search))
+            if said is Inconclusive.TROUBLE and not number and self._is_refuted(program):
                 return Solution(Status.INFEASIBLE)
-            if isinstance(said, Doubt):
-                found = self._settle(program, said, best, start, began)
+            if isinstance(said, Inconclusive):
+                found = self._settle(program, said, best, search.start, began)
             elif said.status.has_plan:
-                found = self._checked(program, said, may_split=number > 0)
+                found = self._checked(program, said) or self._mended(program, said, search, number)
             else:
                 found = said
             if found is None:
@@ -84,18 +79,14 @@ class Inquiry:
                 return best
         # Solvers also fail in these ways on a program that has no optimum.
         settled = self._settle(
-            program, Doubt.UNBOUNDED_OR_INFEASIBLE, best, start, time.monotonic()
+            program, Inconclusive.UNBOUNDED_OR_INFEASIBLE, best, search.start, monotonic()
         )
         return best if settled is None or settled.status is Status.FEASIBLE else settled
 
-    def _checked(
-        self, program: Program, said: Solution, may_split: bool = False
-    ) -> Solution | None:
+    def _checked(self, program: Program, said: Solution) -> Solution | None:
         values = tidy(program, said.values)
-        if not self._holds(values, TOLERANCE):
-            if said.status is Status.FEASIBLE:
-                return Solution(Status.TIME_LIMIT)
-            return self._split(program, said.values) if may_split else None
+        if not self._holds(values, FEASIBILITY):
+            return Solution(Status.TIME_LIMIT) if said.status is Status.FEASIBLE else None
         objective = float(program.cost @ values) + program.offset
         if said.status is Status.FEASIBLE or said.duals is None or program.integer.any():
             # CBC can call a plan optimal that is not, when a variable is in no row.
@@ -107,9 +98,24 @@ class Inquiry:
             return Solution(Status.FEASIBLE, values, objective)
         return Solution(said.status, values, objective, None, said.duals, reduced_costs, said.basis)
 
-    def _split(self, program: Program, values: Floats) -> Solution | None:
+    def _mended(
+        self, program: Program, said: Solution, search: Search, number: int
+    ) -> Solution | None:
+        """For an optimum that breaks a row once its integers are made whole."""
+        if not program.integer.any() or not np.isfinite(said.values).all():
+            return None
+        whole = with_integers_fixed(program, tidy(program, said.values))
+        mended = self._aside().answer(whole, Search())
+        if mended and mended.status is Status.OPTIMAL:
+            claimed = float(program.cost @ said.values)
+            gap = max(search.mip_gap, CANCELLATION) * abs(claimed) + CANCELLATION
+            if program.cost @ mended.values <= claimed + gap:
+                return self._checked(program, replace(said, values=mended.values))
+        return self._split(program, said.values, Search(search.mip_gap)) if number else None
+
+    def _split(self, program: Program, values: Floats, search: Search) -> Solution | None:
         """Branch on an integer that the solver took for whole, though a big M feels the rest."""
-        if self._depth >= _DEEPEST_SPLIT or not np.isfinite(values).all():
+        if self._depth >= _DEEPEST_SPLIT:
             return None
         values = np.clip(values, program.lower, program.upper)
         weights = np.ones(len(program.row_lower)) @ abs(program.matrix)
@@ -120,8 +126,8 @@ class Inquiry:
         upper, lower = program.upper.copy(), program.lower.copy()
         upper[at], lower[at] = np.floor(values[at]), np.ceil(values[at])
         self._depth += 1
-        down = self.answer(replace(program, upper=upper))
-        up = self.answer(replace(program, lower=lower))
+        down = self.answer(replace(program, upper=upper), search)
+        up = self.answer(replace(program, lower=lower), search)
         self._depth -= 1
         if down is None or up is None:
             return None
@@ -136,22 +142,22 @@ class Inquiry:
     def _settle(
         self,
         program: Program,
-        doubt: Doubt,
+        claim: Inconclusive,
         best: Solution | None,
         start: Floats | None,
         began: float,
     ) -> Solution | None:
-        if doubt in (Doubt.TROUBLE, Doubt.SLOW):
+        if claim in (Inconclusive.TROUBLE, Inconclusive.SLOW):
             return None
         known = best or self._plan(program, start)
-        if doubt is Doubt.UNBOUNDED_OR_INFEASIBLE and program.cost.any():
-            # With no cost a program cannot be unbounded, which settles that half of the doubt.
+        if claim is Inconclusive.UNBOUNDED_OR_INFEASIBLE and program.cost.any():
+            # With no cost a program cannot be unbounded, which settles that half of the claim.
             known = known or self._aside().answer(
-                replace(program, cost=np.zeros_like(program.cost))
+                replace(program, cost=np.zeros_like(program.cost)), Search()
             )
             if known is None or not known.status.has_plan:
                 return known
-        known = known or self._second_search(program, time.monotonic() - began)
+        known = known or self._second_search(program, monotonic() - began)
         if not known.status.has_plan:
             return known
         # Presolve can also mistake an unbounded program for an infeasible one.
@@ -167,33 +173,33 @@ class Inquiry:
         """Solvers stumble most on programs with no plan. This way of asking always has one."""
         if not self._may_refute:
             return False
-        elastic, halfway = least_violation(program), (time.monotonic() + self._end) / 2
-        inquiry = Inquiry(WarmHiGHS(), halfway, 0.0, partial(rows_hold, elastic))
-        inquiry._may_refute = False
-        least = inquiry.answer(elastic)
-        if least is None or least.duals is None or least.objective <= TOLERANCE:
+        elastic, half = least_violation(program), self._time.first(self._time.remaining / 2)
+        verifier = Verifier(WarmHiGHS(), half, partial(rows_hold, elastic))
+        verifier._may_refute = False
+        least = verifier.answer(elastic, Search())
+        if least is None or least.duals is None or least.objective <= FEASIBILITY:
             return False
-        return least.objective > _CLEAR_MISS or proves_infeasible(
+        return least.objective > CLEAR_DIFFERENCE or proves_infeasible(
             program, without_noise(least.duals)
         )
 
-    def _aside(self) -> "Inquiry":
+    def _aside(self) -> "Verifier":
         """For side questions, which must not disturb the live model between attempts."""
-        return Inquiry(WarmHiGHS(), self._end, self._mip_gap, self._holds)
+        return Verifier(WarmHiGHS(), self._time, self._holds)
 
     def _plan(self, program: Program, values: Floats | None) -> Solution | None:
-        if values is None or not self._holds(values := tidy(program, values), _OVERRULING):
+        if values is None or not self._holds(values := tidy(program, values), STRICT_FEASIBILITY):
             return None
         return Solution(Status.FEASIBLE, values)
 
     def _second_search(self, program: Program, first_took: float) -> Solution:
         """Any plan, sought without presolve. If time runs out, the first search's word stands."""
-        end = min(time.monotonic() + max(first_took, _SECOND_SEARCH_SECONDS), self._end)
+        time = self._time.first(max(first_took, _SECOND_SEARCH_SECONDS))
         any_plan = replace(program, cost=np.zeros_like(program.cost))
-        backend, unconfirmed = WarmHiGHS(presolve=False), False
+        backend, unconfirmed = WarmHiGHS(presolve="off"), False
         for number in range(backend.attempts):
-            said = backend.solve(any_plan, Attempt(number, max(0.0, end - time.monotonic()), 0.0))
-            if said in (Doubt.TROUBLE, Doubt.SLOW):
+            said = backend.run(any_plan, Attempt(number, time))
+            if said in (Inconclusive.TROUBLE, Inconclusive.SLOW):
                 unconfirmed = True
             elif isinstance(said, Solution) and said.status.has_plan:
                 if plan := self._plan(program, said.values):
@@ -213,9 +219,9 @@ class Inquiry:
             return False
         cone, backend = recession_cone(program), WarmHiGHS()
         for number in range(backend.attempts):
-            if (seconds := self._end - time.monotonic()) <= 0:
+            if not self._time.remaining:
                 break
-            said = backend.solve(cone, Attempt(number, seconds, 0.0))
+            said = backend.run(cone, Attempt(number, self._time))
             if isinstance(said, Solution) and said.status.has_plan:
                 if proves_endless(cone, tidy(cone, said.values)):
                     return True

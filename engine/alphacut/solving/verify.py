@@ -4,10 +4,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from alphacut.core.arrays import Bools, Floats, with_entries
+from alphacut.core.tolerances import FEASIBILITY
 from alphacut.solving.program import Program
 from alphacut.solving.scaling import reduce_by_row
 
-TOLERANCE = 1e-6
+TOLERANCE = FEASIBILITY
 
 
 def tidy(program: Program, values: Floats) -> Floats:
@@ -35,7 +36,7 @@ def row_scales(matrix: csr_array, values: Floats, integer: Bools | None = None) 
         unit = _unit(np.where(largest > 0, largest, smallest))
         capped = np.minimum(sizes, np.repeat(unit, np.diff(matrix.indptr)))
         # A fractional coefficient was itself rounded when it was stored.
-        stored = np.where(sizes % 1 > 0, np.spacing(sizes) / TOLERANCE, 0.0)
+        stored = np.where(sizes % 1 > 0, np.spacing(sizes) / FEASIBILITY, 0.0)
         sizes = np.where(whole, capped + stored, sizes)
     scales: Floats = np.maximum(unit, with_entries(matrix, sizes) @ np.abs(values))
     return scales
@@ -57,7 +58,7 @@ def row_excess(
     return excess
 
 
-def rows_hold(program: Program, values: Floats, tolerance: float = TOLERANCE) -> bool:
+def rows_hold(program: Program, values: Floats, tolerance: float = FEASIBILITY) -> bool:
     """Whether each row holds to `tolerance` of its own scale."""
     if not np.isfinite(values).all():
         return False

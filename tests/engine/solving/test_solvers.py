@@ -1,7 +1,8 @@
 """The solver layer: every kind of program on every solver."""
 
-import time
+import threading
 from dataclasses import replace
+from types import SimpleNamespace
 
 import highspy
 import numpy as np
@@ -10,12 +11,12 @@ from scipy.sparse import csr_array
 
 from alphacut.core.status import Status
 from alphacut.rounds.context import Context
-from alphacut.solving.backends.backend import Attempt, Doubt
+from alphacut.solving.backends.backend import Attempt, Inconclusive, Search
 from alphacut.solving.backends.highs import WarmHiGHS
 from alphacut.solving.deadline import Deadline
 from alphacut.solving.program import Solution
 from alphacut.solving.proofs import prove_optimal, proves_endless, proves_infeasible, recession_cone
-from alphacut.solving.verified_solve import Inquiry
+from alphacut.solving.verified_solve import Verifier
 from alphacut.solving.verify import rows_hold
 from tests.engine.support.random_programs import in_other_units, program, random_program, reference
 
@@ -84,12 +85,6 @@ def test_plans_come_in_full_precision(solver):
     assert solution.values[0] == pytest.approx(1 / 7, rel=1e-12)
 
 
-@pytest.mark.filterwarnings("ignore:PULP_CBC_CMD is deprecated")
-def test_a_solver_can_be_chosen_by_its_pulp_name():
-    solution = Context("PULP_CBC_CMD").solve(MIX)
-    assert (solution.status, solution.objective) == (Status.OPTIMAL, pytest.approx(11))
-
-
 @every_solver
 @pytest.mark.parametrize("big", [1e4, 1e7, 1e10, 1e13])
 def test_a_big_m_does_not_let_a_closed_site_supply(solver, big):
@@ -131,31 +126,40 @@ def market_split(slack):
 
 
 @every_solver
-@pytest.mark.parametrize("seconds", [0.02, 0.3])
+@pytest.mark.parametrize("seconds", [0.02, 0.2])
 @pytest.mark.parametrize("slack", [True, False])
 def test_a_stopped_search_is_neither_optimal_nor_infeasible(solver, slack, seconds):
-    context, hard = Context(solver, time_limit=seconds), market_split(slack)
-    solution = context.solve(hard)
+    """The round's own limit is far off, so a solver that overran would end the test instead."""
+    hard = market_split(slack)
+    solution = Context(solver, time_limit=10_000).solve(hard, seconds=seconds)
     assert solution.status in (Status.FEASIBLE, Status.TIME_LIMIT)
     assert solution.status is Status.TIME_LIMIT or rows_hold(hard, solution.values)
-    assert not context.deadline.abandoned
+
+
+def test_stopping_a_round_keeps_the_best_plan_that_was_shown():
+    context, hard, shown = Context(time_limit=10_000), market_split(slack=True), []
+
+    def stop(solution):
+        shown.append(solution)
+        context.deadline.end_now()
+
+    solution = context.solve(hard, on_plan=stop)
+    assert (solution.status, context.deadline.remaining) == (Status.FEASIBLE, 0)
+    assert all(rows_hold(hard, one.values) for one in [*shown, solution])
+    assert solution.objective <= shown[-1].objective + 1e-6
 
 
 @pytest.mark.parametrize("integer", [False, True])
 def test_time_spent_on_earlier_solves_does_not_count_against_a_later_one(integer):
-    random, context = np.random.default_rng(2), Context()
-    if integer:
-        hard = market_split(slack=True)
-        easy = replace(hard, upper=np.where(np.arange(62) < 44, 0, hard.upper))
-        assert context.solve(hard, seconds=0.6).status is not Status.OPTIMAL
-    else:
-        easy = program(
-            random.random(150), random.random((100, 150)), np.ones(100), np.full(100, INF)
-        )
-        until = time.monotonic() + 1.0
-        while time.monotonic() < until:
-            context.solve(replace(easy, cost=random.random(150)))
-    assert context.solve(easy, seconds=0.5).status is Status.OPTIMAL
+    """HiGHS counts a linear program's limit from the model's first run, and a search's afresh."""
+    backend, least = WarmHiGHS(), replace(MIX, cost=-MIX.cost, maximise=False)
+    least = replace(least, integer=np.full(2, integer))
+    minute = Attempt(0, SimpleNamespace(remaining=60.0, is_stopped=False))
+    backend.run(least, minute)
+    spent = backend._live.getRunTime()
+    backend.run(least, minute)
+    assert spent > 0
+    assert backend._live.getOptionValue("time_limit")[1] == 60 + (0 if integer else spent)
 
 
 def test_once_time_is_up_nothing_is_solved():
@@ -163,11 +167,13 @@ def test_once_time_is_up_nothing_is_solved():
     assert (context.solve(MIX).status, context.solves) == (Status.TIME_LIMIT, 0)
 
 
-def test_a_solver_that_ignores_its_limit_is_abandoned():
-    deadline = Deadline(0.05)
-    assert deadline.call(lambda: time.sleep(2.5) or "late") is None
+def test_a_solver_that_ignores_its_limit_is_abandoned(monkeypatch):
+    deadline, released = Deadline(60), threading.Event()
+    monkeypatch.setattr("alphacut.solving.deadline.GRACE_SECONDS", 0)
+    assert deadline.call(lambda: deadline.end_now() or released.wait()) is None
     assert deadline.abandoned
     assert deadline.solving
+    released.set()
 
 
 @pytest.mark.parametrize("punctual", [False, True])
@@ -192,8 +198,8 @@ def test_a_later_attempts_options_do_not_linger():
     names = ("solver", "presolve", "simplex_strategy", "primal_feasibility_tolerance")
     settings = []
     for number in [*range(backend.attempts), 0]:
-        backend.solve(least, Attempt(number, 10, 0))
-        settings.append([backend._model.solverModel.getOptionValue(name)[1] for name in names])
+        backend.run(least, Attempt(number, Deadline(60).share(60)))
+        settings.append([backend._live.getOptionValue(name)[1] for name in names])
     assert settings[-1] == settings[0] != settings[-2]
 
 
@@ -205,8 +211,8 @@ class WrongAtFirst:
     def __init__(self, says):
         self.says = says
 
-    def solve(self, given, attempt):
-        return WarmHiGHS().solve(given, replace(attempt, number=0)) if attempt.number else self.says
+    def run(self, given, attempt):
+        return WarmHiGHS().run(given, replace(attempt, number=0)) if attempt.number else self.says
 
 
 LEAST = program([1, 2], [[1, 1]], [2], [INF])
@@ -215,7 +221,7 @@ LEAST = program([1, 2], [[1, 1]], [2], [INF])
 @pytest.mark.parametrize(
     "says",
     [
-        *Doubt,
+        *Inconclusive,
         Solution(Status.OPTIMAL, np.array([1.0, 0]), duals=np.array([1.0])),
         Solution(Status.OPTIMAL, np.array([0, 2.0]), duals=np.array([2.0])),
         Solution(Status.OPTIMAL, np.array([np.nan, 2.0])),
@@ -225,7 +231,7 @@ def test_a_false_claim_is_not_believed(says):
     def holds(values, tolerance):
         return rows_hold(LEAST, values, tolerance)
 
-    found = Inquiry(WrongAtFirst(says), time.monotonic() + 60, 0, holds).answer(LEAST)
+    found = Verifier(WrongAtFirst(says), Deadline(60).share(60), holds).answer(LEAST, Search())
     assert (found.status, found.objective) == (Status.OPTIMAL, 2)
 
 

@@ -1,7 +1,7 @@
 """A solver that works for a number of solves and fails from then on."""
 
 from alphacut.core.errors import SolverError
-from alphacut.solving.backends.backend import Doubt
+from alphacut.solving.backends.backend import Inconclusive
 from alphacut.solving.backends.highs import WarmHiGHS
 
 
@@ -10,13 +10,13 @@ def failing_after(solves, crashes=True):
     begun = 0
 
     class Failing(WarmHiGHS):
-        def solve(self, program, attempt):
+        def run(self, program, attempt):
             nonlocal begun
             begun += attempt.number == 0
             if begun <= solves:
-                return super().solve(program, attempt)
+                return super().run(program, attempt)
             if crashes:
                 raise SolverError("The solver crashed.")
-            return Doubt.TROUBLE
+            return Inconclusive.TROUBLE
 
     return Failing

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alphacut.core.arrays import Floats
+from alphacut.core.tolerances import ACCUMULATED_ROUNDING, SOLVER_NOISE
 from alphacut.model.problem import Problem
 from alphacut.rounds.goals import Goal
 
@@ -14,8 +15,6 @@ T_NORMS: Mapping[str, Callable[[float, float], float]] = {
     "min": min,
     "lukasiewicz": lambda level, satisfaction: max(0.0, level + satisfaction - 1),
 }
-# Values that differ by less than this share of their terms differ by the solver's rounding alone.
-_ROUNDING = 1e-7
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class GoalCurve:
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class FuzzyValue:
     """A plan's fuzzy objective value, as the outline of its membership function."""
 
     values: Floats
@@ -49,7 +48,7 @@ class FuzzyObjective:
         bends = [cuts[:, 0] for cuts in costs.curves.values()]
         self._levels = np.unique(np.concatenate([[0.0, 1.0], *bends]))
 
-    def outlook(self, plan: Floats) -> Outlook:
+    def value_of(self, plan: Floats) -> FuzzyValue:
         """Exact: the cuts of a sum are the sums of the cuts, and bend only where a term's do."""
         used, levels = plan[self._columns], self._levels
         a1, a2, a3, a4 = used @ self._corners + self._constant
@@ -59,15 +58,15 @@ class FuzzyObjective:
                 low += used[index] * np.interp(levels, cuts[:, 0], cuts[:, 1])
                 high += used[index] * np.interp(levels, cuts[:, 0], cuts[:, 2])
         values = np.maximum.accumulate(np.concatenate([low, high[::-1]]))
-        rounding = _ROUNDING * float(np.abs(used) @ self._sizes) + 4 * np.spacing(abs(values[0]))
-        return Outlook(values, np.concatenate([levels, levels[::-1]]), rounding)
+        rounding = SOLVER_NOISE * float(np.abs(used) @ self._sizes) + 4 * np.spacing(abs(values[0]))
+        return FuzzyValue(values, np.concatenate([levels, levels[::-1]]), rounding)
 
-    def default_goal(self, outlooks: Sequence[Outlook]) -> Goal:
+    def default_goal(self, fuzzy_values: Sequence[FuzzyValue]) -> Goal:
         """From the best to the worst value that any of the plans can take."""
-        low = float(min(outlook.values[0] for outlook in outlooks))
-        high = float(max(outlook.values[-1] for outlook in outlooks))
+        low = float(min(value.values[0] for value in fuzzy_values))
+        high = float(max(value.values[-1] for value in fuzzy_values))
         best, worst = (high, low) if self.maximise else (low, high)
-        all_alike = high - low <= max(outlook.rounding for outlook in outlooks)
+        all_alike = high - low <= max(value.rounding for value in fuzzy_values)
         return Goal(worst if all_alike else best, worst)
 
     def curve(self, goal: Goal | GoalCurve) -> GoalCurve:
@@ -77,18 +76,18 @@ class FuzzyObjective:
         return GoalCurve(ends[::-1] if self.maximise else ends)
 
 
-def yager_index(outlook: Outlook, goal: GoalCurve) -> float:
+def yager_index(value: FuzzyValue, goal: GoalCurve) -> float:
     """`∫ μ_z μ_G / ∫ μ_z`, or `μ_G(z)` for a crisp z."""
     at, satisfaction = np.array(goal.points).T
     # Measured from the plan's own lowest value, a narrow outline keeps its digits.
-    at, values = at - outlook.values[0], outlook.values - outlook.values[0]
-    if values[-1] <= 1e-5 * outlook.rounding:
-        touched = np.abs(at) <= outlook.rounding
+    at, values = at - value.values[0], value.values - value.values[0]
+    if values[-1] <= ACCUMULATED_ROUNDING / SOLVER_NOISE * value.rounding:
+        touched = np.abs(at) <= value.rounding
         between = np.interp(0.0, at, satisfaction)
         return float(satisfaction[touched].max() if touched.sum() > 1 else between)
     knots = np.union1d(values, at[(at > 0) & (at < values[-1])])
     # Between knots the product is a parabola, which Gauss's two points integrate exactly.
     middles, widths = (knots[1:] + knots[:-1]) / 2, np.diff(knots)
     points = middles + np.array([[-0.5], [0.5]]) / np.sqrt(3) * widths
-    weights = np.interp(points, values, outlook.memberships) * widths
+    weights = np.interp(points, values, value.memberships) * widths
     return min(1.0, float((weights * np.interp(points, at, satisfaction)).sum() / weights.sum()))

@@ -80,13 +80,13 @@ class _Judge:
     ) -> None:
         self._objective = FuzzyObjective(problem, objective)
         self._t_norm = T_NORMS[options.t_norm]
-        self._outlook = cache(lambda solution: self._objective.outlook(solution.values))
+        self._value_of = cache(lambda solution: self._objective.value_of(solution.values))
         given = options.goals.get(problem.objectives.names[objective])
-        self.goal = given or self._objective.default_goal(list(map(self._outlook, solutions)))
+        self.goal = given or self._objective.default_goal(list(map(self._value_of, solutions)))
         self._curve = self._objective.curve(self.goal)
 
     def scores(self, level: float, solution: Solution) -> dict[str, float]:
-        met = yager_index(self._outlook(solution), self._curve)
+        met = yager_index(self._value_of(solution), self._curve)
         return {"goal_satisfaction": met, "decision_degree": self._t_norm(level, met)}
 
     def degree(self, level: float, solution: Solution) -> float:

@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable, Mapping
 
 from alphacut.core.status import Status
+from alphacut.core.tolerances import INTEGRALITY, LEVEL_NOISE
 
 _STEPS = 1000
 _GOLDEN = (3 - math.sqrt(5)) / 2
-# Decision degrees closer than this are tied, and a tie goes to the higher level.
-_TIE = 1e-9
 
 
 def best_level(degrees: Mapping[float, float]) -> float:
+    """A tie goes to the higher level."""
     highest = max(degrees.values())
-    return max(level for level, degree in degrees.items() if degree >= highest - _TIE)
+    return max(level for level, degree in degrees.items() if degree >= highest - LEVEL_NOISE)
 
 
 def highest_feasible_level(
@@ -61,8 +61,8 @@ def best_balanced_level(
 
 
 def _step_at_or_below(level: float) -> int:
-    return math.floor(level * _STEPS + 1e-10)
+    return math.floor(level * _STEPS + INTEGRALITY)
 
 
 def _step_at_or_above(level: float) -> int:
-    return math.ceil(level * _STEPS - 1e-10)
+    return math.ceil(level * _STEPS - INTEGRALITY)

@@ -1,14 +1,16 @@
 """What the solver layer asks of one particular solver."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Protocol
 
 from alphacut.core.arrays import Floats
+from alphacut.solving.deadline import TimeShare
 from alphacut.solving.program import Program, Solution
 
 
-class Doubt(Enum):
+class Inconclusive(Enum):
     """An end that is no answer yet: a claim with no proof, a failure, or a way given up."""
 
     INFEASIBLE = auto()
@@ -18,18 +20,33 @@ class Doubt(Enum):
 
 
 @dataclass(frozen=True)
+class Search:
+    """How to search. A solver may pass over all but `mip_gap`.
+
+    `start` is a plan that may hold, and `basis` that of a like linear program. No plan can beat
+    `bound`, so an integer search may end on reaching it. `on_plan` is told of its plans on the way.
+    """
+
+    mip_gap: float = 0.0
+    start: Floats | None = None
+    basis: object = None
+    bound: float | None = None
+    on_plan: Callable[[Floats], None] | None = None
+
+
+@dataclass(frozen=True)
 class Attempt:
     """`number` starts at 0. A later attempt must do something different from the earlier ones."""
 
     number: int
-    seconds: float
-    mip_gap: float
-    start: Floats | None = None
-    basis: object = None
+    time: TimeShare
+    search: Search = Search()
 
 
 class Backend(Protocol):
     attempts: int
+    # The share of a value in a plan that may be rounding.
+    precision: float
 
-    def solve(self, program: Program, attempt: Attempt) -> Solution | Doubt:
+    def run(self, program: Program, attempt: Attempt) -> Solution | Inconclusive:
         """Minimise. The caller checks plan and duals, and adds objective and reduced costs."""

@@ -1,61 +1,105 @@
-"""The CBC that comes with PuLP, with its answer read in full precision."""
+"""CBC through PuLP, with its answer read in full precision."""
 
-from collections.abc import Iterator
+import signal
+import subprocess
+from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pulp
 
-from alphacut.solving.backends.any_pulp import PulpBackend, pulp_status
-from alphacut.solving.backends.backend import Attempt, Doubt
-from alphacut.solving.backends.model import SpelledOutModel
+from alphacut.core.errors import SolverError
+from alphacut.core.status import Status
+from alphacut.core.tolerances import ABSOLUTE_GAP, SOLVER_PRECISION, STRICT_DUAL, STRICT_PRIMAL
+from alphacut.solving.backends.any_pulp import PulpBackend
+from alphacut.solving.backends.backend import Attempt, Inconclusive
+from alphacut.solving.backends.model import IS_PULP_3, ArrayModel
 from alphacut.solving.program import Solution
 
-_STRICT = ("primalTolerance 1e-9", "dualTolerance 1e-10", "integerTolerance 1e-9")
-_NO_PRESOLVE = ("presolve off", "preprocess off")
-_ATTEMPTS = ((), _STRICT, _NO_PRESOLVE, (*_NO_PRESOLVE, *_STRICT, "scaling off"))
+_STRICT = (
+    f"-primalTolerance {STRICT_PRIMAL} -dualTolerance {STRICT_DUAL} "
+    f"-integerTolerance {STRICT_PRIMAL}"
+)
+_NO_PRESOLVE = "-presolve off -preprocess off"
+_ATTEMPTS = ("", _STRICT, _NO_PRESOLVE, f"{_NO_PRESOLVE} {_STRICT} -scaling off")
+
+
+@cache
+def _installed_cbc() -> str:
+    """PuLP 3 bundles one. PuLP 4 finds that of the package `cbcbox`."""
+    return str(pulp.PULP_CBC_CMD.pulp_cbc_path if IS_PULP_3 else pulp.COIN_CMD().path)
 
 
 class _ExactCbc(pulp.COIN_CMD):  # type: ignore[misc]
-    """Also saves the binary answer, since the text that PuLP reads has only eight digits."""
+    """Runs CBC inside a folder of its own, and reads its binary answer.
 
-    def __init__(self, folder: Path, attempt: Attempt) -> None:
-        super().__init__(
-            path=pulp.PULP_CBC_CMD.pulp_cbc_path,
-            msg=False,
-            timeLimit=attempt.seconds,
-            gapRel=attempt.mip_gap,
-            # By default CBC passes over plans that are better by less than 1e-5.
-            options=["increment 1e-9", *_ATTEMPTS[attempt.number]],
+    PuLP's own call splits paths at their spaces, and reads text with only eight digits.
+    """
+
+    def actualSolve(  # noqa: N802
+        self, model: ArrayModel, attempt: Attempt
+    ) -> Solution | Inconclusive:
+        # By default CBC passes over plans that are better by less than 1e-5.
+        commands = (
+            f"model.mps -sec {self.timeLimit} -timeMode elapsed -ratio {attempt.search.mip_gap} "
+            f"-increment {ABSOLUTE_GAP} {_ATTEMPTS[attempt.number]} "
+            "-solve -solution answer.txt -saveSolution answer.bin -quit"
         )
-        self._folder = folder
-        self.saved = folder / "answer.bin"
+        with TemporaryDirectory(prefix="cbc") as folder:
+            model.writeMPS(str(Path(folder, "model.mps")), rename=True)
+            quiet = subprocess.DEVNULL
+            with (
+                subprocess.Popen(
+                    [self.path, *commands.split()],
+                    cwd=folder,
+                    stdin=quiet,
+                    stdout=quiet,
+                    stderr=quiet,
+                ) as cbc,
+                attempt.time.interrupting(lambda: cbc.send_signal(signal.SIGINT)),
+            ):
+                failed = cbc.wait()
+            saved = Path(folder, "answer.bin")
+            if failed or not saved.exists():
+                return Inconclusive.TROUBLE
+            with Path(folder, "answer.txt").open() as text:
+                return _answer(model, text.readline(), saved.read_bytes())
 
-    def create_tmp_files(self, name: str, *suffixes: str) -> Iterator[str]:
-        return (str(self._folder / f"model.{suffix}") for suffix in suffixes)
 
-    def getOptions(self) -> list[str]:  # noqa: N802
-        # PuLP has no way to add a command after its own, so these run in their place.
-        outputs = [f"solution {self._folder / 'model.sol'}", f"saveSolution {self.saved}"]
-        return [*super().getOptions(), "solve", *outputs, "quit"]
+def _answer(model: ArrayModel, verdict: str, saved: bytes) -> Solution | Inconclusive:
+    if verdict.startswith(("Infeasible", "Integer infeasible", "Unbounded")):
+        return Inconclusive.UNBOUNDED_OR_INFEASIBLE
+    if not verdict.startswith(("Optimal", "Stopped")) or "no integer solution" in verdict:
+        return Inconclusive.TROUBLE
+    # Two counts and the objective, then the rows' activities and duals, then the values.
+    height, numbers = int(np.frombuffer(saved, np.int32, 1)[0]), np.frombuffer(saved, offset=16)
+    duals, values = numbers[height:][: len(model.sides)], numbers[2 * height :]
+    status = Status.OPTIMAL if verdict.startswith("Optimal") else Status.FEASIBLE
+    return Solution(status, values[: len(model.columns)], duals=model.by_row(duals))
 
 
 class CbcBackend(PulpBackend):
     attempts = len(_ATTEMPTS)
+    precision = SOLVER_PRECISION
 
-    def __init__(self) -> None:
+    def __init__(self, path: str | None = None) -> None:
         super().__init__(pulp.COIN_CMD.name)
+        self._path = path or _installed_cbc()
 
-    def run(self, model: SpelledOutModel, attempt: Attempt) -> Solution | Doubt:
-        with TemporaryDirectory(prefix="cbc") as folder:
-            solver = _ExactCbc(Path(folder), attempt)
-            model.solve(solver)
-            status = pulp_status(model)
-            if isinstance(status, Doubt):
-                return status
-            # Two counts and the objective, then the rows' activities and duals, then the values.
-            numbers = np.fromfile(solver.saved, offset=16)
-        sides, width = len(model.sides), len(model.columns)
-        duals, values = numbers[sides : 2 * sides], numbers[2 * sides : 2 * sides + width]
-        return Solution(status, values, duals=model.by_row(duals))
+    def time_limit(self, left: float) -> float:
+        return left
+
+    def run_model(
+        self, model: ArrayModel, attempt: Attempt, seconds: float
+    ) -> Solution | Inconclusive:
+        solver = _ExactCbc(path=self._path, msg=False, timeLimit=seconds)
+        try:
+            answer: Solution | Inconclusive = model.solve(solver, attempt=attempt)
+        except OSError as error:
+            raise SolverError(f"CBC could not be run on the worker: {error.strerror}.") from error
+        return answer
+
+
+def cbc_on_the_path() -> CbcBackend:
+    return CbcBackend(pulp.COIN_CMD().path)

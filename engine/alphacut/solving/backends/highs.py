@@ -9,7 +9,14 @@ import pulp
 
 from alphacut.core.arrays import Floats
 from alphacut.core.status import Status
-from alphacut.solving.backends.backend import Attempt, Doubt
+from alphacut.core.tolerances import (
+    ABSOLUTE_GAP,
+    SMALLEST_COEFFICIENT,
+    SOLVER_PRECISION,
+    STRICT_DUAL,
+    STRICT_PRIMAL,
+)
+from alphacut.solving.backends.backend import Attempt, Inconclusive
 from alphacut.solving.backends.model import ArrayModel
 from alphacut.solving.program import Program, Solution
 from alphacut.solving.proofs import proves_infeasible, without_noise
@@ -25,13 +32,16 @@ _USUAL: Options = {
     "output_flag": False,
     # One thread keeps results repeatable. Workers give the parallelism.
     "threads": 1,
-    "small_matrix_value": 1e-12,
-    "mip_abs_gap": 1e-9,
+    "small_matrix_value": SMALLEST_COEFFICIENT,
+    "mip_abs_gap": ABSOLUTE_GAP,
     # Telling the two apart from scratch is slow, and the caller has a quicker way.
     "allow_unbounded_or_infeasible": True,
 }
-_STRICT: Options = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-10}
-_STRICT_INTEGER: Options = {"mip_feasibility_tolerance": 1e-9}
+_STRICT: Options = {
+    "primal_feasibility_tolerance": STRICT_PRIMAL,
+    "dual_feasibility_tolerance": STRICT_DUAL,
+}
+_STRICT_INTEGER: Options = {"mip_feasibility_tolerance": STRICT_PRIMAL}
 _NO_PRESOLVE: Options = {"presolve": "off"}
 _INTERIOR_POINT: Options = {"solver": "ipx", "ipm_iteration_limit": 400}
 _PRIMAL_SIMPLEX: Options = {"simplex_strategy": 4}
@@ -39,55 +49,84 @@ _DEVEX: Options = {"simplex_dual_edge_weight_strategy": 1}
 
 
 class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
-    attempts = 7
+    """Takes the arguments of `pulp.HiGHS`, and solves any `LpProblem` as that does.
 
-    def __init__(self, presolve: bool = True) -> None:
-        super().__init__(msg=False)
-        self._model: ArrayModel | None = None
-        self._standing = {} if presolve else _NO_PRESOLVE
+    Each linear program starts from the last one's basis, if their shapes agree.
+    """
+
+    attempts = 7
+    precision = SOLVER_PRECISION
+
+    def __init__(self, mip: bool = True, msg: bool = False, **settings: Any) -> None:
+        super().__init__(mip=mip, msg=msg, **settings)
+        # The model that `run` solved last.
+        self.model: ArrayModel | None = None
+        self._live: Any = None
         self._defaults: Options = {}
         self._basis: object = None
         self._sizes: Floats | None = None
         self._began_warm = False
         self._short_steps = True
+        self._bases: dict[tuple[int, int], object] = {}
 
-    def solve(self, program: Program, attempt: Attempt) -> Solution | Doubt:
-        if self._model is None:
-            self._model = ArrayModel(program)
-            self._model.solverModel = highspy.Highs()  # type: ignore[no-untyped-call]
-            for name, value in (_USUAL | self._standing).items():
-                self._model.solverModel.setOptionValue(name, value)
-            _pass_whole(self._model.solverModel, program)
-        elif not attempt.number or program is not self._model.program:
-            self._update(self._model, program, attempt.basis)
-        return self.actualSolve(self._model, attempt)
+    def callSolver(self, lp: Any, **details: Any) -> None:  # noqa: N802
+        live = lp.solverModel
+        shape = live.getNumRow(), live.getNumCol()
+        if shape in self._bases and not (self.mip and lp.isMIP()) and not live.getBasis().valid:
+            live.setBasis(self._bases[shape])
+        _run(live)
+        if (basis := live.getBasis()).valid:
+            self._bases = {shape: basis}
 
-    def actualSolve(self, model: ArrayModel, attempt: Attempt) -> Solution | Doubt:  # noqa: N802
-        live, program = model.solverModel, model.program
-        is_integer = bool(program.integer.any())
-        options = self._for_integers(attempt) if is_integer else self._for_linear(model, attempt)
-        if options is None:
-            return Doubt.SLOW
-        warm = not is_integer and live.getBasis().valid
+    def run(self, program: Program, attempt: Attempt) -> Solution | Inconclusive:
+        """The quick way: the model's arrays go to the live model, and only where they changed."""
+        if self.model is None:
+            self._live = highspy.Highs()  # type: ignore[no-untyped-call]
+            for name, value in (_USUAL | self.optionsDict).items():
+                self._live.setOptionValue(name, value)
+            _pass_whole(self._live, program)
+        elif not attempt.number or program is not self.model.program:
+            self._update(self.model.program, program, attempt.search.basis)
+        self.model = ArrayModel(program)
+        answer = (self._search if program.integer.any() else self._simplex)(program, attempt)
+        if isinstance(answer, Solution):
+            self.model.answer = answer
+        return answer
+
+    def _simplex(self, program: Program, attempt: Attempt) -> Solution | Inconclusive:
+        live = self._live
+        if (options := self._for_linear(program, attempt)) is None:
+            return Inconclusive.SLOW
+        warm = live.getBasis().valid
         # For linear programs, HiGHS counts the limit from a model's first run.
-        options["time_limit"] = attempt.seconds + (0.0 if is_integer else live.getRunTime())
-        self._set_only(live, options)
-        if is_integer:
-            live.clearSolver()
-            if attempt.start is not None:
-                columns = np.arange(len(attempt.start), dtype=np.int32)
-                live.setSolution(len(columns), columns, attempt.start)
-        clock = live.getRunTime()
-        if live.run() == highspy.HighsStatus.kError and live.getRunTime() == clock:
-            # Other code on this thread has run HiGHS with another number of threads.
-            live.resetGlobalScheduler(True)
-            live.run()
-        answer = _read(live, program, is_integer, warm)
+        self._set_only(options | {"time_limit": attempt.time.remaining + live.getRunTime()})
+        _run(live)
+        answer = _read(live, program, False, warm)
         if isinstance(answer, Solution) and answer.basis is not None:
             self._basis, self._sizes = answer.basis, np.abs(answer.values) + 1.0
             steps = live.getInfoValue("simplex_iteration_count")[1]
             self._short_steps = not warm or steps < 100 + len(program.row_lower) // 2
         return answer
+
+    def _search(self, program: Program, attempt: Attempt) -> Solution | Inconclusive:
+        live, search = self._live, attempt.search
+        if (options := self._for_integers(attempt)) is None:
+            return Inconclusive.SLOW
+        self._set_only(options | {"time_limit": attempt.time.remaining})
+        live.clearSolver()
+        if search.start is not None:
+            columns = np.arange(len(search.start), dtype=np.int32)
+            live.setSolution(len(columns), columns, search.start)
+        live.cbMipInterrupt.subscribe(lambda event: event.interrupt(attempt.time.is_stopped))
+        if on_plan := search.on_plan:
+            live.cbMipImprovingSolution.subscribe(
+                lambda event: on_plan(np.array(event.data_out.mip_solution))
+            )
+        try:
+            _run(live)
+        finally:
+            live.clearCallbacks()
+        return _read(live, program, True, warm=False)
 
     def _for_integers(self, attempt: Attempt) -> Options | None:
         ways: tuple[Options, ...] = (
@@ -98,20 +137,24 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
         )
         if attempt.number >= len(ways):
             return None
-        return ways[attempt.number] | {"mip_rel_gap": attempt.mip_gap}
+        gap, bound = attempt.search.mip_gap, attempt.search.bound
+        options = ways[attempt.number] | {"mip_rel_gap": gap}
+        if bound is not None:
+            options["objective_target"] = bound + gap * abs(bound) + ABSOLUTE_GAP
+        return options
 
-    def _for_linear(self, model: ArrayModel, attempt: Attempt) -> Options | None:
+    def _for_linear(self, program: Program, attempt: Attempt) -> Options | None:
         """The options for an attempt, or None if it has no chance after the one before.
 
         In order: warm, tighter, cold, interior point, tighter, no presolve, primal simplex.
         """
-        live = model.solverModel
-        budget = {"simplex_iteration_limit": _simplex_steps(len(model.program.row_lower))}
+        live = self._live
+        budget = {"simplex_iteration_limit": _simplex_steps(len(program.row_lower))}
         if not attempt.number:
             self._began_warm = live.getBasis().valid
             # Steepest-edge weights take longer to rebuild than a few steps take without them.
             pricing = _DEVEX if self._began_warm and self._short_steps else {}
-            return budget | pricing | (self._ceiling(model.program) if self._began_warm else {})
+            return budget | pricing | (self._ceiling(program) if self._began_warm else {})
         end = live.getModelStatus()
         if attempt.number in (1, 4):
             return dict(_STRICT) if end == _END.kOptimal else None
@@ -127,17 +170,17 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
             return {}
         return {"objective_bound": program.offset + _RUNAWAY * usual}
 
-    def _set_only(self, live: Any, options: Options) -> None:
+    def _set_only(self, options: Options) -> None:
         """Put `options` in force, and take back any others that an earlier attempt set."""
+        live = self._live
         for name in options.keys() - self._defaults.keys():
             self._defaults[name] = live.getOptionValue(name)[1]
         for name, value in (self._defaults | options).items():
             live.setOptionValue(name, value)
 
-    def _update(self, model: ArrayModel, program: Program, basis: object) -> None:
+    def _update(self, old: Program, program: Program, basis: object) -> None:
         """Change the live model into `program`, which has the same shape."""
-        live, old = model.solverModel, model.program
-        model.program = program
+        live = self._live
         at_last_optimum = live.getModelStatus() == _END.kOptimal
         if program.matrix is old.matrix and same(program.integer, old.integer):
             _pass_changes(live, old, program)
@@ -147,6 +190,14 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
             _pass_whole(live, program)
         if (basis := basis or self._basis) is not None and not program.integer.any():
             live.setBasis(basis)
+
+
+def _run(live: Any) -> None:
+    clock = live.getRunTime()
+    if live.run() == highspy.HighsStatus.kError and live.getRunTime() == clock:
+        # Other code on this thread has run HiGHS with another number of threads.
+        live.resetGlobalScheduler(True)
+        live.run()
 
 
 def _simplex_steps(rows: int) -> int:
@@ -205,7 +256,7 @@ def _is_feasible_both_ways(live: Any) -> bool:
     return bool(info.primal_solution_status == info.dual_solution_status == feasible)
 
 
-def _read(live: Any, program: Program, is_integer: bool, warm: bool) -> Solution | Doubt:
+def _read(live: Any, program: Program, is_integer: bool, warm: bool) -> Solution | Inconclusive:
     """HiGHS's own status: PuLP's would call a stopped solve optimal."""
     end = live.getModelStatus()
     if end == _END.kUnknown and not is_integer and _is_feasible_both_ways(live):
@@ -215,19 +266,20 @@ def _read(live: Any, program: Program, is_integer: bool, warm: bool) -> Solution
         has_ray = not is_integer and live.getDualRayExist()[1]
         if has_ray and proves_infeasible(program, without_noise(live.getDualRay()[2])):
             return Solution(Status.INFEASIBLE)
-        return Doubt.TROUBLE if warm or end == _END.kUnknown else Doubt.INFEASIBLE
+        return Inconclusive.TROUBLE if warm or end == _END.kUnknown else Inconclusive.INFEASIBLE
     if end in (_END.kUnbounded, _END.kUnboundedOrInfeasible):
-        return Doubt.UNBOUNDED_OR_INFEASIBLE
+        return Inconclusive.UNBOUNDED_OR_INFEASIBLE
     if end == _END.kIterationLimit:
-        return Doubt.SLOW
+        return Inconclusive.SLOW
     if end == _END.kMemoryLimit:
         raise MemoryError
-    if end not in (_END.kOptimal, _END.kTimeLimit):
-        return Doubt.TROUBLE
+    stopped = end in (_END.kTimeLimit, _END.kInterrupt)
+    if not stopped and end not in (_END.kOptimal, _END.kObjectiveTarget):
+        return Inconclusive.TROUBLE
     found = live.getSolution()
     if not found.value_valid:
-        return Solution(Status.TIME_LIMIT) if end == _END.kTimeLimit else Doubt.TROUBLE
-    status = Status.OPTIMAL if end == _END.kOptimal else Status.FEASIBLE
+        return Solution(Status.TIME_LIMIT) if stopped else Inconclusive.TROUBLE
+    status = Status.FEASIBLE if stopped else Status.OPTIMAL
     values = _floats(found.col_value)
     if is_integer:
         bound = live.getInfo().mip_dual_bound

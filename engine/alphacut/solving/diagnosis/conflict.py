@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 
 from alphacut.core.arrays import Bools, Ints
 from alphacut.core.status import Status
+from alphacut.core.tolerances import INTEGRALITY, TINY
 from alphacut.solving.diagnosis.contradiction import Contradiction, find_contradiction
 from alphacut.solving.diagnosis.trial import SHARE_OF_TIME, try_solving
 from alphacut.solving.program import Program
@@ -79,7 +80,7 @@ class _System:
         )
         share = SHARE_OF_TIME
         if np.isinf(loosened.upper - loosened.lower)[program.integer].any():
-            patience = _PATIENCE * self._took / max(session.deadline.remaining, 1e-9)
+            patience = _PATIENCE * self._took / max(session.deadline.remaining, TINY)
             share = min(share, max(_SHARE_IF_ENDLESS, patience))
         solution = try_solving(loosened, session, share)
         return Status.TIME_LIMIT if solution.unconfirmed else solution.status
@@ -149,5 +150,5 @@ def _drop_needless(
 
 
 def _is_empty_range(program: Program) -> Bools:
-    lower = np.where(program.integer, np.ceil(program.lower - 1e-9), program.lower)
-    return lower > program.upper + 1e-9 * program.integer
+    lower = np.where(program.integer, np.ceil(program.lower - INTEGRALITY), program.lower)
+    return lower > program.upper + INTEGRALITY * program.integer

@@ -12,15 +12,15 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array, hstack, vstack
 
 from alphacut.core.arrays import Bools
+from alphacut.core.tolerances import ACCUMULATED_ROUNDING, CANCELLATION, FEASIBILITY, SOLVER_NOISE
 from alphacut.solving.diagnosis.trial import SHARE_OF_TIME, try_solving
 from alphacut.solving.program import Program
-from alphacut.solving.proofs import CANCELLED, proves_infeasible
+from alphacut.solving.proofs import proves_infeasible
 from alphacut.solving.scaling import largest_by_row
 from alphacut.solving.session import Session
-from alphacut.solving.verify import TOLERANCE
 
 # Duals this small beside the largest are taken for rounding, unless the proof needs them.
-_FLOORS = (1e-7, 1e-9, 1e-11)
+_FLOORS = (SOLVER_NOISE, CANCELLATION, ACCUMULATED_ROUNDING)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +70,9 @@ def find_contradiction(
     for floor in _FLOORS:
         kept = mix * (weights > floor)
         left_over, made_from = np.abs(kept @ program.matrix), np.abs(kept) @ abs(program.matrix)
-        bounds = pressed & (left_over > CANCELLED * made_from)
+        bounds = pressed & (left_over > CANCELLATION * made_from)
         # Anything left over where no bound is pressed shows that a row which counts was left out.
-        balanced = (left_over <= TOLERANCE * made_from)[~pressed].all()
-        if certain := bool(balanced) and proves_infeasible(program, kept, TOLERANCE):
+        balanced = (left_over <= FEASIBILITY * made_from)[~pressed].all()
+        if certain := bool(balanced) and proves_infeasible(program, kept, FEASIBILITY):
             break
     return Contradiction(np.flatnonzero(kept), np.flatnonzero(bounds), certain)

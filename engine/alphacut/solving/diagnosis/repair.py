@@ -7,14 +7,12 @@ from scipy.sparse import csr_array, hstack
 
 from alphacut.core.arrays import Floats, Ints
 from alphacut.core.status import Status
+from alphacut.core.tolerances import ROUNDING
 from alphacut.model.problem import Problem
 from alphacut.solving.diagnosis.trial import try_solving
 from alphacut.solving.program import Program
 from alphacut.solving.scaling import largest_by_row
 from alphacut.solving.session import Session
-
-# A change this small beside its row's terms is rounding.
-_NOISE = 1e-13
 
 
 def find_repair(
@@ -56,7 +54,7 @@ def find_repair(
     changes = (up - down) * units
     terms = np.zeros(len(constraints))
     np.maximum.at(terms, position, (abs(program.matrix) @ np.abs(solution.values[:width]))[owned])
-    real = np.abs(changes) > _NOISE * np.maximum(terms, np.minimum(units, 1.0))
+    real = np.abs(changes) > 10 * ROUNDING * np.maximum(terms, np.minimum(units, 1.0))
     found = dict(zip(constraints[real].tolist(), changes[real].tolist(), strict=True))
     return found, solution.status is Status.OPTIMAL
 

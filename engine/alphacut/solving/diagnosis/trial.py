@@ -1,7 +1,5 @@
 """Solves that a diagnosis can do without."""
 
-from alphacut.core.errors import SolverError
-from alphacut.core.status import Status
 from alphacut.solving.program import Program, Solution
 from alphacut.solving.session import Session
 
@@ -11,7 +9,4 @@ SHARE_OF_TIME = 0.25
 
 def try_solving(program: Program, session: Session, share: float) -> Solution:
     """Solve within a share of the time left. A solver's failure leaves the question open too."""
-    try:
-        return session.solve(program, seconds=share * session.deadline.remaining)
-    except SolverError:
-        return Solution(Status.TIME_LIMIT)
+    return session.try_solve(program, seconds=share * session.deadline.remaining)
