@@ -42,21 +42,21 @@ class ArrayModel(pulp.LpProblem):  # type: ignore[misc]
     answer: Solution | None
 
     def __init__(self, program: Program, padded: bool = False) -> None:
-        vars(self).update(program=program, answer=None, is_spelled_out=False, _padded=padded)
+        self.__dict__.update(program=program, answer=None, is_spelled_out=False, _padded=padded)
 
     def __getattr__(self, name: str) -> Any:
-        if vars(self).get("is_spelled_out", True):
+        if self.__dict__.get("is_spelled_out", True):
             raise AttributeError(name)
         self._spell_out()
         return getattr(self, name)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name != "answer" and not vars(self).get("is_spelled_out", True):
+        if name != "answer" and not self.__dict__.get("is_spelled_out", True):
             self._spell_out()
         super().__setattr__(name, value)
 
     def _spell_out(self) -> None:
-        vars(self)["is_spelled_out"] = True
+        self.__dict__["is_spelled_out"] = True
         program = self.program
         super().__init__("program")
         # PuLP sorts by name and rewrites some characters, so it never sees a user's names.
