@@ -21,6 +21,8 @@ INTEGRALITY = 1e-9
 ROUNDING = 1e-14
 # A long sum or a factorisation, in which those errors add up.
 ACCUMULATED_ROUNDING = 1e-12
+# What is left when the results of two such sums should cancel.
+RESIDUE = 1e-11
 # A corner that a solver hands over in full precision.
 SOLVER_PRECISION = 1e-10
 # A sum of a solver's values: what is left when its terms cancel.
@@ -49,6 +51,10 @@ MIP_GAP = 1e-6
 ABSOLUTE_GAP = 1e-9
 # Absolute, on a mean of ratios. A global search closes its last digits very slowly.
 MEAN_GAP = 1e-4
+# Absolute, on a concave utility, which linear programs bound to their own precision.
+UTILITY_GAP = 1e-9
+# Shares by which tied weights are tilted, in turn, to single out one corner of a face.
+TILTS = (1e-4, 1e-6, 1e-8)
 
 # What solvers are told.
 

@@ -6,7 +6,8 @@ from scipy.sparse import csr_array
 
 from alphacut.core.status import Status
 from alphacut.rounds.context import Context
-from alphacut.solving.lexicographic import optimise_in_order, payoff_table
+from alphacut.solving.lexicographic import optimise_in_order
+from alphacut.solving.payoff import payoff_table
 from alphacut.solving.program import Program
 
 
@@ -38,11 +39,12 @@ def corners(matrix, limits, upper):
 @pytest.mark.parametrize("solver", ["highs", "cbc"])
 def test_zimmermanns_table_has_the_published_ends(solver):
     rows = program([[-1, 3], [1, 3], [4, 3], [3, 1]], [21, 27, 45, 30])
-    costs = np.array([[2.0, 1], [1, -2]])
-    table = payoff_table(rows, costs, np.array([True, False]), Context(solver))
+    gains = np.array([[2.0, 1], [-1, 2]])
+    table = payoff_table(rows, gains, Context(solver))
     assert table.status is Status.OPTIMAL
-    assert table.best == pytest.approx([21, -14])
-    assert table.worst == pytest.approx([7, 3])
+    worst, spans = table.ranges(gains)
+    assert worst + spans == pytest.approx([21, 14])
+    assert worst == pytest.approx([7, -3])
 
 
 @pytest.mark.parametrize("integer", [False, True])
@@ -62,25 +64,25 @@ def test_the_plan_is_the_first_in_dictionary_order(solver, seeds, integer):
         signs = np.where(maximise, 1, -1)
         want = max(tuple(np.round(signs * (costs @ point), 8)) for point in points)
         rows = program(matrix, limits, 3.0, integer)
-        found = optimise_in_order(rows, costs, maximise, Context(solver))
+        found = optimise_in_order(rows, signs[:, None] * costs, Context(solver))
         assert found.status is Status.OPTIMAL
         assert signs * (costs @ found.values) == pytest.approx(want, abs=1e-5)
 
 
 def test_an_unbounded_tie_break_is_passed_over():
     rows = program([[1, 0, 0], [0, 0, 1]], [4, 2])
-    found = optimise_in_order(rows, np.eye(3), np.full(3, True), Context())
+    found = optimise_in_order(rows, np.eye(3), Context())
     assert (found.status, found.unbounded) == (Status.OPTIMAL, (1,))
     assert found.values[[0, 2]] == pytest.approx([4, 2])
 
 
 def test_a_table_names_the_cost_without_an_optimum():
-    table = payoff_table(program([[1, 0]], [4]), np.eye(2), np.full(2, True), Context())
+    table = payoff_table(program([[1, 0]], [4]), np.eye(2), Context())
     assert (table.status, table.unbounded) == (Status.UNBOUNDED, 1)
 
 
 def test_a_table_without_a_plan_says_why():
-    costs, maximise = np.eye(2), np.full(2, True)
-    clash = payoff_table(program([[1, 1]], [-1]), costs, maximise, Context())
-    late = payoff_table(program([[1, 1]], [1]), costs, maximise, Context(time_limit=0))
+    costs = np.eye(2)
+    clash = payoff_table(program([[1, 1]], [-1]), costs, Context())
+    late = payoff_table(program([[1, 1]], [1]), costs, Context(time_limit=0))
     assert (clash.status, late.status) == (Status.INFEASIBLE, Status.TIME_LIMIT)

@@ -7,31 +7,21 @@ import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
 from alphacut.core.arrays import Floats
-from alphacut.core.errors import SolverError
 from alphacut.core.status import Status
+from alphacut.core.tolerances import ACCUMULATED_ROUNDING, SOLVER_NOISE, slacks
 from alphacut.methods.ranking.criteria import Criteria, weighted_cost
 from alphacut.rounds.context import Context
-from alphacut.solving.lexicographic import PayoffTable, optimal_face, payoff_table
+from alphacut.solving.lexicographic import Found, first_settled, optimal_face
+from alphacut.solving.payoff import PayoffTable, payoff_table
 from alphacut.solving.program import Program, Solution
-
-# Gains are held exactly if the solver can. Otherwise they give way by these shares of their terms.
-_GIVE = (0.0, 1e-10, 3e-8)
-# Gains this close, against the size of their terms, may differ only by a solver's rounding.
-_SAME = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
-    """`efficient` and `complete` are None where time or precision ran out before the proof.
+class Choice(Found):
+    """`efficient` and `complete` are None where time or precision ran out before the proof."""
 
-    `unbounded` is the function that has no best value, where that is why there is no plan.
-    """
-
-    status: Status
-    values: Floats
     efficient: bool | None = None
     complete: bool | None = None
-    unbounded: int | None = None
 
 
 def _with_gain_rows(program: Program, gains: Floats, spans: Floats) -> Program:
@@ -58,7 +48,7 @@ def by_weighted_sum(program: Program, criteria: Criteria, context: Context) -> C
     gains = criteria.essential
     wide = _with_gain_rows(program, gains, np.zeros(len(gains)))
     aimed = _aimed(wide, criteria.weights, criteria.gains)
-    solution = context.solve(aimed)
+    solution = context.try_solve(aimed)
     if solution.status is not Status.OPTIMAL:
         return Choice(solution.status, solution.values[:-1])
     if len(gains) == 1 and criteria.weights.any():
@@ -74,21 +64,12 @@ def by_weighted_sum(program: Program, criteria: Criteria, context: Context) -> C
 def gains_table(program: Program, criteria: Criteria, context: Context) -> PayoffTable:
     gains = criteria.gains
     costs = np.array([weighted_cost(one, gains) for one in np.eye(len(gains))])
-    table = payoff_table(program, costs, np.ones(len(gains), dtype=np.bool_), context)
-    return replace(table, values=table.plans @ gains.T)
+    return payoff_table(program, costs, context)
 
 
-def ranges(gains: Floats, plans: Floats) -> tuple[Floats, Floats]:
-    """Each gain's worst value among the plans, and how much higher its best is."""
-    values = plans @ gains.T
-    spans = np.ptp(values, axis=0)
-    spans[spans <= _SAME * (np.abs(plans) @ np.abs(gains).T).max(axis=0)] = 0.0
-    return values.min(axis=0), spans
-
-
-def lowest_satisfaction(gains: Floats, plans: Floats, among: Floats) -> Floats:
-    """For each of `plans`, its lowest place in the ranges that the gains have `among` others."""
-    worst, spans = ranges(gains, among)
+def lowest_satisfaction(gains: Floats, plans: Floats, among: PayoffTable) -> Floats:
+    """For each of `plans`, its lowest place in the ranges that the gains have in a table."""
+    worst, spans = among.ranges(gains)
     varies = spans > 0
     places = (plans @ gains[varies].T - worst[varies]) / spans[varies]
     lowest: Floats = places.min(axis=1, initial=1.0)
@@ -98,9 +79,9 @@ def lowest_satisfaction(gains: Floats, plans: Floats, among: Floats) -> Floats:
 def by_max_min(program: Program, criteria: Criteria, context: Context) -> Choice:
     gains, table = criteria.gains, gains_table(program, criteria, context)
     if not table.status.has_plan:
-        return Choice(table.status, np.empty(0), unbounded=table.unbounded)
-    fallback = table.plans[lowest_satisfaction(gains, table.plans, table.plans).argmax()]
-    worst, spans = ranges(gains, table.plans)
+        return Choice(table.status, unbounded=() if table.unbounded is None else (table.unbounded,))
+    fallback = table.plans[lowest_satisfaction(gains, table.plans, table).argmax()]
+    worst, spans = table.ranges(gains)
     if table.status is not Status.OPTIMAL:
         return Choice(Status.FEASIBLE, fallback)
     if not spans.any():
@@ -110,14 +91,14 @@ def by_max_min(program: Program, criteria: Criteria, context: Context) -> Choice
     wide = _with_gain_rows(program, gains, spans / spans.max())
     is_level = np.arange(len(wide.lower)) == len(program.lower)
     terms = (np.abs(table.plans) @ np.abs(gains).T).max(axis=0)
-    for give in _GIVE:
+    for slack in slacks(SOLVER_NOISE):
         aimed = replace(
             wide,
             cost=is_level * 1e3,
-            row_lower=np.append(program.row_lower, worst - give * terms),
+            row_lower=np.append(program.row_lower, worst - slack * terms),
             upper=np.append(program.upper, spans.max()),
         )
-        solution = context.solve(aimed, np.append(fallback, 0.0))
+        solution = context.try_solve(aimed, np.append(fallback, 0.0))
         if solution.status is not Status.INFEASIBLE:
             break
     if solution.status is not Status.OPTIMAL:
@@ -129,17 +110,14 @@ def by_max_min(program: Program, criteria: Criteria, context: Context) -> Choice
 
 def _pareto_test(program: Program, solution: Solution, gains: Floats, context: Context) -> Choice:
     """Maximise the sum of the gains, with none lower than in `solution`."""
-    for holding in _holding(program, solution, gains):
-        try:
-            answer = context.solve(_aimed(holding, np.ones(len(gains)), gains), solution.values)
-        except SolverError:
-            continue
-        if answer.status is Status.OPTIMAL:
-            return Choice(Status.OPTIMAL, answer.values[:-1], efficient=True)
-        if answer.status is Status.UNBOUNDED:
-            return Choice(Status.OPTIMAL, solution.values[:-1], efficient=False, complete=False)
-        if answer.status is not Status.INFEASIBLE:
-            break
+    answer = first_settled(
+        Found.of(context.try_solve(_aimed(holding, np.ones(len(gains)), gains), solution.values))
+        for holding in _holding(program, solution, gains)
+    )
+    if answer.status is Status.OPTIMAL:
+        return Choice(Status.OPTIMAL, answer.values[:-1], efficient=True)
+    if answer.status is Status.UNBOUNDED:
+        return Choice(Status.OPTIMAL, solution.values[:-1], efficient=False, complete=False)
     return Choice(Status.FEASIBLE, solution.values[:-1])
 
 
@@ -149,10 +127,10 @@ def _holding(program: Program, solution: Solution, gains: Floats) -> Iterator[Pr
     reached = (program.matrix @ solution.values)[-count:]
     terms = np.abs(gains) @ np.abs(solution.values[:-1])
     for base in (optimal_face(program, solution), program):
-        for give in _GIVE:
+        for slack in slacks(SOLVER_NOISE):
             yield replace(
                 base,
-                row_lower=np.append(base.row_lower[:-count], reached - give * terms),
+                row_lower=np.append(base.row_lower[:-count], reached - slack * terms),
                 row_upper=np.append(base.row_upper[:-count], np.full(count, np.inf)),
                 lower=np.append(base.lower[:-1], level),
                 upper=np.append(base.upper[:-1], level),
@@ -161,15 +139,15 @@ def _holding(program: Program, solution: Solution, gains: Floats) -> Iterator[Pr
 
 def _is_best_for_all(wide: Program, gains: Floats, values: Floats, context: Context) -> bool | None:
     """If any plan is best for every gain, then every efficient plan is, so testing one will do."""
-    same = max(_SAME, context.mip_gap) if wide.integer.any() else _SAME
+    same = max(SOLVER_NOISE, context.mip_gap) if wide.integer.any() else SOLVER_NOISE
     for gain, alone in zip(gains, np.eye(len(gains)), strict=True):
-        best = context.solve(_aimed(wide, alone, gains), np.append(values, 0.0))
+        best = context.try_solve(_aimed(wide, alone, gains), np.append(values, 0.0))
         if best.status is Status.UNBOUNDED:
             return False
         if best.status.has_plan:
             other = best.values[:-1]
             terms = np.abs(gain) @ np.maximum(np.abs(values), np.abs(other))
-            if gain @ (other - values) > same * terms + 1e-12:
+            if gain @ (other - values) > same * terms + ACCUMULATED_ROUNDING:
                 return False
         if best.status is not Status.OPTIMAL:
             return None

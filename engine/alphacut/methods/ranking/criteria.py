@@ -7,13 +7,14 @@ import numpy as np
 from scipy.optimize import nnls
 
 from alphacut.core.arrays import Floats
+from alphacut.core.tolerances import RESIDUE
 from alphacut.methods.ranking.functions import Function
 from alphacut.model.problem import Problem, Sense
+from alphacut.rounds.goals import fixed_variables
 from alphacut.solving.program import Program, program_on_rows
 
 # Solvers' tolerances are absolute, so costs of this size are told apart more finely than 1.
 _COST_SIZE = 1e3
-_ROUNDING = 1e-11
 
 
 def crisp_rows(problem: Problem, objective: int, by: Function, alpha: float) -> Program:
@@ -46,9 +47,11 @@ class Criteria:
         self.maximise = np.array(
             [(one.sense or sense) == "max" for one, sense in zip(functions, usual, strict=True)]
         )
-        sizes = np.abs(self._costs).max(axis=1)
+        # A fixed variable's term is a constant, whose size must blur no tolerance.
+        varying = self._costs * ~fixed_variables(problem)[0]
+        sizes = np.abs(varying).max(axis=1)
         signed_sizes = np.where(self.maximise, 1.0, -1.0) * np.where(sizes > 0, sizes, 1.0)
-        self.gains: Floats = self._costs / signed_sizes[:, None]
+        self.gains: Floats = varying / signed_sizes[:, None]
         weights = sizes * [function.weight for function in functions]
         self.weights: Floats = weights / weights.sum() if weights.any() else weights
 
@@ -83,11 +86,11 @@ def _is_positive_sum(vector: Floats, columns: Floats) -> bool:
         return False
     # Huge factors on opposite columns could build anything out of their rounding.
     miss = np.linalg.norm(columns @ factors - vector)
-    return bool(miss <= _ROUNDING * np.linalg.norm(vector) and factors.max() < 1e4)
+    return bool(miss <= RESIDUE * np.linalg.norm(vector) and factors.max() < 1e4)
 
 
 def weighted_cost(weights: Floats, gains: Floats) -> Floats:
     """What is left of terms that cancel is dropped, lest it pass for an unbounded direction."""
     cost = weights @ gains
-    cost[np.abs(cost) <= _ROUNDING * (weights @ np.abs(gains))] = 0.0
+    cost[np.abs(cost) <= RESIDUE * (weights @ np.abs(gains))] = 0.0
     return cost * _COST_SIZE

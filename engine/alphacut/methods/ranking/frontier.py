@@ -15,16 +15,12 @@ from scipy.sparse import csr_array, vstack
 from alphacut.core.arrays import Floats
 from alphacut.core.errors import SolverError
 from alphacut.core.status import Status
+from alphacut.core.tolerances import ACCUMULATED_ROUNDING, CANCELLATION, RESIDUE, ROUNDING, TILTS
 from alphacut.methods.ranking.criteria import Criteria, weighted_cost
 from alphacut.methods.ranking.weight_space import Vertex, WeightSpace
 from alphacut.rounds.context import Context
 from alphacut.solving.program import Program, Solution
-
-# Shares of the size of a gain's terms: the least advance that counts as one, and the least lead
-# that makes a point a corner.
-_ADVANCE, _LEAD = 1e-9, 1e-11
-# A vertex's weights tie whole faces. Tilting them by these shares, in turn, singles out a corner.
-_TILTS = (1e-4, 1e-6, 1e-8)
+from alphacut.solving.proofs import recession_cone
 
 
 class Stop(Enum):
@@ -36,21 +32,14 @@ class Stop(Enum):
 
 
 @dataclass(frozen=True, eq=False)
-class Corner:
-    """`cut` is its number in the weight space. `proven` means known to be an efficient corner."""
-
-    values: Floats
-    proven: bool
-    cut: int
-    basis: object
-
-
-@dataclass(frozen=True, eq=False)
 class Frontier:
-    """`endless` means that some function can improve without limit, past every corner."""
+    """A corner is `optimal` once it is known to be an efficient one.
+
+    `endless` means that some function can improve without limit, past every corner.
+    """
 
     status: Status
-    corners: tuple[Corner, ...] = ()
+    corners: tuple[Solution, ...] = ()
     stop: Stop | None = None
     endless: bool = False
 
@@ -64,9 +53,11 @@ class _Search:
         self._program = replace(program, maximise=True, offset=0.0)
         self._criteria, self._context = criteria, context
         self._gains, self._sizes = criteria.essential, np.abs(criteria.essential)
-        self._same = max(_ADVANCE, 2 * context.precision)
+        self._same = max(CANCELLATION, 2 * context.precision)
         self._random = np.random.default_rng(0)
-        self._found: list[Corner] = []
+        self._found: list[Solution] = []
+        # Each found plan's number in the weight space.
+        self._cuts: list[int] = []
         self._points = self._terms = np.empty((0, len(self._gains)))
         self._waiting: deque[Vertex] = deque()
         self._directions: Program | None = None
@@ -77,13 +68,13 @@ class _Search:
     def run(self, max_plans: int) -> Frontier:
         # The best corner under the user's weights comes first, so that no limit can leave it out.
         cost = weighted_cost(self._criteria.weights, self._criteria.gains)
-        first = self._context.solve(replace(self._program, cost=cost))
+        first = self._context.try_solve(replace(self._program, cost=cost))
         is_best = first.status is Status.OPTIMAL
         if first.status is Status.UNBOUNDED:
-            first = self._context.solve(replace(self._program, cost=np.zeros_like(cost)))
+            first = self._context.try_solve(replace(self._program, cost=np.zeros_like(cost)))
         if not first.status.has_plan:
             return Frontier(first.status)
-        slack = _LEAD * float(np.abs(cost) @ np.abs(first.values))
+        slack = RESIDUE * float(np.abs(cost) @ np.abs(first.values))
         corner = self._corner(cost, first.objective - slack) if is_best else None
         first = corner or first
         self._space = WeightSpace(self._gains @ first.values, self._watch)
@@ -96,7 +87,7 @@ class _Search:
             return Frontier(Status.UNBOUNDED)
         corners = self._corners()[:max_plans]
         if self._stop is None:
-            corners = [replace(corner, proven=True) for corner in corners]
+            corners = [replace(corner, status=Status.OPTIMAL) for corner in corners]
         status = Status.FEASIBLE if self._stop else Status.OPTIMAL
         return Frontier(status, tuple(corners), self._stop, self._directions is not None)
 
@@ -134,12 +125,13 @@ class _Search:
         """Only if some weights, none of them 0, have a bounded sum (Theorem 3.9)."""
         if self._directions is None:
             return True
-        return bool((self._space.weights.max(axis=0, initial=0.0) > _ADVANCE).all())
+        return bool((self._space.weights.max(axis=0, initial=0.0) > CANCELLATION).all())
 
     def _solve(self, program: Program, cost: Floats, basis: object = None) -> Solution:
         solution = self._context.solve(replace(program, cost=cost), basis=basis)
-        if solution.status in (Status.FEASIBLE, Status.TIME_LIMIT):
-            raise _OutOfTimeError
+        if not solution.status.is_settled:
+            self._watch()
+            raise SolverError("The solver proved no optimum for these weights.")
         return solution
 
     def _probe(self, weights: Floats) -> None:
@@ -150,7 +142,7 @@ class _Search:
         if best.status is Status.UNBOUNDED and self._add_direction(weights, cost):
             return
         # On the rim of the bounded weights, rounding decides. Just inside it, it does not.
-        for tilt in reversed(_TILTS):
+        for tilt in reversed(TILTS):
             if best.status is not Status.OPTIMAL:
                 inside = weights + tilt * self._space.weights.mean(axis=0)
                 best = self._solve(self._program, weighted_cost(inside, self._gains))
@@ -165,7 +157,10 @@ class _Search:
 
     def _is_advance(self, weights: Floats, values: Floats) -> bool:
         point, terms = self._gains @ values, np.maximum(self._terms, self._sizes @ np.abs(values))
-        if ((point - self._points) @ weights <= _ADVANCE * (terms @ weights) + 1e-12).any():
+        if (
+            (point - self._points) @ weights
+            <= CANCELLATION * (terms @ weights) + ACCUMULATED_ROUNDING
+        ).any():
             return False
         return not (np.abs(point - self._points) <= self._same * terms).all(axis=1).any()
 
@@ -176,8 +171,8 @@ class _Search:
         else:
             towards = self._random.uniform(1, 2, len(self._space.weights)) @ self._space.weights
         lean = weighted_cost(towards / towards.sum(), self._gains)
-        for tilt in _TILTS:
-            tilted = self._context.solve(replace(self._program, cost=cost + tilt * lean))
+        for tilt in TILTS:
+            tilted = self._context.try_solve(replace(self._program, cost=cost + tilt * lean))
             if tilted.status is not Status.OPTIMAL:
                 break
             if cost @ tilted.values >= least:
@@ -186,13 +181,14 @@ class _Search:
 
     def _remember(self, found: Solution, proven: bool, cut: int, made: list[Vertex]) -> None:
         values = found.values
-        self._found.append(Corner(values, proven, cut, found.basis))
+        self._found.append(replace(found, status=Status.OPTIMAL if proven else Status.FEASIBLE))
+        self._cuts.append(cut)
         self._points = np.vstack([self._points, self._gains @ values])
         self._terms = np.vstack([self._terms, self._sizes @ np.abs(values)])
         self._waiting.extend(made)
 
     def _add_direction(self, weights: Floats, cost: Floats) -> bool:
-        self._directions = self._directions or _recession_program(self._program)
+        self._directions = self._directions or _cone_apart(self._program)
         steepest = self._solve(self._directions, cost)
         if steepest.status is not Status.OPTIMAL:
             return False
@@ -200,33 +196,31 @@ class _Search:
         if weights @ direction <= self._same * (weights @ terms):
             return False
         # A direction and its opposite must not, by rounding, leave no weights between them.
-        direction = np.where(np.abs(direction) > _ADVANCE * terms, direction - 1e-13 * terms, 0.0)
+        direction = np.where(
+            np.abs(direction) > CANCELLATION * terms, direction - 10 * ROUNDING * terms, 0.0
+        )
         self._waiting.extend(self._space.add_direction(direction))
         return True
 
-    def _corners(self) -> list[Corner]:
+    def _corners(self) -> list[Solution]:
         """The points that, in the middle of their own weights, beat all the others."""
         centres = self._space.centres()
-        kept = np.array([corner.cut in centres for corner in self._found])
+        kept = np.array([cut in centres for cut in self._cuts])
         for at in np.flatnonzero(kept)[::-1]:
-            weights, kept[at] = centres[self._found[at].cut], False
+            weights, kept[at] = centres[self._cuts[at]], False
             leads = (self._points[at] - self._points[kept]) @ weights
-            kept[at] = (leads > _LEAD * (self._terms[at] + self._terms[kept]) @ weights).all()
+            kept[at] = (leads > RESIDUE * (self._terms[at] + self._terms[kept]) @ weights).all()
         return [corner for corner, stays in zip(self._found, kept, strict=True) if stays]
 
 
-def _recession_program(program: Program) -> Program:
-    """The directions, at most 1 long on each axis, along which a plan can go on for ever."""
-    # The empty row gives it another shape, so that the solver keeps both programs warm.
-    matrix = vstack([program.matrix, csr_array((1, len(program.lower)))], format="csr")
+def _cone_apart(program: Program) -> Program:
+    """The recession cone with an empty row: given another shape, both programs stay warm."""
+    cone = recession_cone(program)
     return replace(
-        program,
-        matrix=matrix,
-        row_lower=np.append(np.where(np.isfinite(program.row_lower), 0.0, -np.inf), 0.0),
-        row_upper=np.append(np.where(np.isfinite(program.row_upper), 0.0, np.inf), 0.0),
-        lower=np.where(np.isfinite(program.lower), 0.0, -1.0),
-        upper=np.where(np.isfinite(program.upper), 0.0, 1.0),
-        integer=np.zeros_like(program.integer),
+        cone,
+        matrix=vstack([cone.matrix, csr_array((1, len(cone.lower)))], format="csr"),
+        row_lower=np.append(cone.row_lower, 0.0),
+        row_upper=np.append(cone.row_upper, 0.0),
     )
 
 

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from alphacut.core.arrays import Floats
+from alphacut.core.tolerances import LEVEL_NOISE
 from alphacut.model.fuzzy import FuzzyArray
 
 
@@ -70,7 +71,7 @@ class _Pieces:
     def mean_of(self, integral: Floats, at_start: Floats) -> Floats:
         """A function's mean over each piece, from its antiderivative at both ends."""
         mean = np.array(at_start)
-        np.divide(integral[1] - integral[0], self.rise, out=mean, where=self.rise > 1e-9)
+        np.divide(integral[1] - integral[0], self.rise, out=mean, where=self.rise > LEVEL_NOISE)
         return mean
 
     def integral(self, cubic: Callable[[Floats, Floats], Floats]) -> Floats:

@@ -31,6 +31,7 @@ from alphacut.rounds.goals import chosen_objective
 from alphacut.rounds.method import Method
 from alphacut.rounds.result import Plan, Result, plan_at
 from alphacut.solving.diagnosis import describe, diagnose
+from alphacut.solving.payoff import PayoffTable
 from alphacut.solving.program import Program
 
 
@@ -62,6 +63,8 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     result = (_frontier if options.frontier else _one_plan)(
         problem, name, program, criteria, options, context
     )
+    if result.status is Status.FEASIBLE and context.failure:
+        context.warn_unfinished("the search was complete")
     functions = [
         {"name": function.name, "sense": "max" if maximise else "min"}
         | {parameter: getattr(function, parameter) for parameter in function.kind.parameters}
@@ -91,9 +94,9 @@ def _one_plan(
     context.progress(3, 3)
     if not choice.status.has_plan:
         result = _no_plan(problem, name, program, choice.status, context)
-        if choice.unbounded is None:
+        if not choice.unbounded:
             return result
-        message = messages.no_range(name, options.functions[choice.unbounded])
+        message = messages.no_range(name, options.functions[choice.unbounded[0]])
         return replace(result, message=message, suggested={"operator": "weighted_sum"})
     if choice.efficient is False:
         context.warn("improves_without_limit", messages.NO_EFFICIENT_PLAN)
@@ -120,12 +123,14 @@ def _frontier(
     if table is None:
         scores = values @ criteria.gains.T @ criteria.weights
     else:
-        among = table.plans if table.status.has_plan else values
+        among = (
+            table
+            if table.status.has_plan
+            else PayoffTable(frontier.status, values, context.precision)
+        )
         scores = lowest_satisfaction(criteria.gains, values, among)
     plans = [
-        _plan(problem, criteria, Status.OPTIMAL, corner.values, True)
-        if corner.proven
-        else _plan(problem, criteria, Status.FEASIBLE, corner.values, None)
+        _plan(problem, criteria, corner.status, corner.values, corner.status.is_settled or None)
         for corner in frontier.corners
     ]
     order = _in_order_of_ranks(plans)
@@ -157,7 +162,7 @@ def _in_order_of_ranks(plans: Sequence[Plan]) -> list[int]:
 def _no_plan(
     problem: Problem, name: str, program: Program, status: Status, context: Context
 ) -> Result:
-    details = {"complete_optimum": None if status is Status.TIME_LIMIT else False}
+    details = {"complete_optimum": False if status.is_settled else None}
     if status is Status.INFEASIBLE:
         details |= diagnose(problem, program, np.arange(len(problem.constraints)), context)
         message = f"No plan meets the rows once they are made crisp. {describe(details)}".strip()

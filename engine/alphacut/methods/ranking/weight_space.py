@@ -15,6 +15,7 @@ from operator import mul, or_
 import numpy as np
 
 from alphacut.core.arrays import Floats
+from alphacut.core.tolerances import ACCUMULATED_ROUNDING
 
 
 @dataclass(eq=False)
@@ -84,7 +85,8 @@ class WeightSpace:
         def side(vertex: Vertex) -> int:
             return int(sum(map(mul, exact, vertex.exact)))
 
-        doubtful = self._rounded @ normal <= 1e-12 * (np.abs(self._rounded) @ np.abs(normal))
+        terms = np.abs(self._rounded) @ np.abs(normal)
+        doubtful = self._rounded @ normal <= ACCUMULATED_ROUNDING * terms
         sides = {self.vertices[at]: side(self.vertices[at]) for at in np.flatnonzero(doubtful)}
         outside = [vertex for vertex, height in sides.items() if height < 0]
         made = []

@@ -6,17 +6,18 @@ import numpy as np
 
 from alphacut.core.arrays import Bools, Floats
 from alphacut.core.status import Status
+from alphacut.core.tolerances import ROUNDING, TINY, UTILITY_GAP
 from alphacut.methods.regions.model import Region, RegionModel
-from alphacut.methods.regions.search import Peak, climb, scored, settle
+from alphacut.methods.regions.search import climb, scored, settle
 from alphacut.methods.regions.utility import Utility
 from alphacut.rounds.context import Context
 from alphacut.rounds.result import ObjectiveValue, Plan
-from alphacut.solving.lexicographic import PayoffTable, payoff_table
+from alphacut.solving.lexicographic import Found
+from alphacut.solving.payoff import PayoffTable, payoff_table
 from alphacut.solving.program import Program
 
-MOST_GAP = 1e-9
-# A pay-off range this small, against the objective's terms, may be a solver's rounding.
-_RANGE_NOISE = 1e-7
+# Slopes divide by a span twice, which must not overflow.
+_LEAST_GOAL = TINY ** (1 / 8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +36,13 @@ class Preferences:
     @property
     def hard(self) -> Bools:
         """Ends so close that rounding would decide the utility count as equal."""
-        return np.abs(self.best - self.worst) <= np.maximum(1e-13 * np.abs(self.best), 1e-50)
+        least: Floats = 10 * ROUNDING * np.maximum(np.abs(self.best), _LEAST_GOAL)
+        return np.abs(self.best - self.worst) <= least
 
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """`unbounded` is as in `Peak`. Without a plan, it is the objective that has no best value."""
+    """`unbounded` is as in `settle`. Without a plan, it is the objective that has no best value."""
 
     plan: Plan
     region: Region | None = None
@@ -108,7 +110,7 @@ def _payoff_table(
         lower[limited] = goals.lower[limited]
     while True:
         aimed = replace(program, lower=lower, upper=upper)
-        table = payoff_table(aimed, costs, np.ones(len(costs), np.bool_), context)
+        table = payoff_table(aimed, costs, context)
         if table.unbounded is None or not wishes.given[table.unbounded]:
             return table
         score = model.scores[table.unbounded]
@@ -121,24 +123,23 @@ def _payoff_table(
 def _with_default_goals(
     model: RegionModel, utility: Utility, wishes: Preferences, table: PayoffTable
 ) -> Utility:
-    span = table.best - table.worst
-    span[span <= _RANGE_NOISE * (np.abs(table.plans) @ np.abs(model.gains).T).max(axis=0)] = 0.0
+    worst, span = table.ranges(model.gains)
     return replace(
         utility,
-        worst=np.where(wishes.given, utility.worst, table.worst),
+        worst=np.where(wishes.given, utility.worst, worst),
         span=np.where(wishes.given, utility.span, span),
     )
 
 
-def _described(model: RegionModel, utility: Utility, wishes: Preferences, peak: Peak) -> Advice:
+def _described(model: RegionModel, utility: Utility, wishes: Preferences, peak: Found) -> Advice:
     names = model.problem.objectives.names
-    gains, region = model.gains @ peak.columns, model.region(peak.columns)
-    gap = max(0.0, peak.bound - utility.total(gains))
+    gains, region = model.gains @ peak.values, model.region(peak.values)
+    gap = max(0.0, (np.inf if peak.bound is None else peak.bound) - utility.total(gains))
     best = np.where(wishes.given, wishes.best, model.from_gains(utility.best)).tolist()
     worst = np.where(wishes.given, wishes.worst, model.from_gains(utility.worst)).tolist()
-    corners = model.corners(peak.columns).tolist()
+    corners = model.corners(peak.values).tolist()
     plan = Plan(
-        peak.status if gap <= MOST_GAP else Status.FEASIBLE,
+        peak.status if gap <= UTILITY_GAP else Status.FEASIBLE,
         {"values": region.values, "lower": region.lower, "upper": region.upper},
         {
             name: ObjectiveValue(sum(four) / 4, tuple(four))

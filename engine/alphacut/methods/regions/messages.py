@@ -92,4 +92,6 @@ def _outline(plan: Plan) -> str:
         return f"{name} has width {figure(round(plan.fields['width'], 9))}, with {listed(values)}"
     if plan.status is Status.TIME_LIMIT:
         return f"{name} ran out of time"
+    if plan.status is Status.SOLVER_FAILED:
+        return f"{name} is unsolved, because the solver failed"
     return f"{name} {'cannot be met' if plan.status is Status.INFEASIBLE else 'is unbounded'}"

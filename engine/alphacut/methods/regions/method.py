@@ -101,15 +101,18 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     recommended = next((at for at, plan in enumerate(plans) if plan.status.has_plan), None)
     if recommended is not None:
         _warn_of_endless(problem, endless, context)
-        unproven = statuses & {Status.FEASIBLE, Status.TIME_LIMIT}
+        unproven = not all(status.is_settled for status in statuses)
+        if unproven and context.failure:
+            context.warn_unfinished("every region was proven best")
         status = Status.FEASIBLE if unproven else Status.OPTIMAL
         message = " ".join([summary(plans, recommended), *reasons[:1]])
         return Result(status, message, plans, recommended, details, suggested)
     if Status.UNBOUNDED in statuses:
         advice = unbounded_advice(problem.objectives.names[endless[0] if endless else 0])
         return Result(Status.UNBOUNDED, f"{advice} Or give it goals.", plans, details=details)
-    if Status.TIME_LIMIT in statuses:
-        return Result(Status.TIME_LIMIT, NO_PLAN_IN_TIME, plans, details=details)
+    for status in (Status.SOLVER_FAILED, Status.TIME_LIMIT):
+        if status in statuses:
+            return Result(status, NO_PLAN_IN_TIME, plans, details=details)
     return Result(Status.INFEASIBLE, reasons[0], plans, None, details, suggested)
 
 
@@ -152,7 +155,7 @@ def _no_safe_plan(problem: Problem, plans: list[Plan], context: Context) -> Resu
     """The diagnosis, if not even a single point is safe."""
     rows = worst_rows(problem)
     program = replace(rows.program(problem), cost=np.zeros(len(problem.variables)))
-    if context.solve(program).status is not Status.INFEASIBLE:
+    if context.try_solve(program).status is not Status.INFEASIBLE:
         return None
     details = diagnose(problem, program, rows.owners, context)
     message = (
@@ -172,7 +175,7 @@ def _explain_infeasible(
     """The reason, which is also warned of, and whether the spread could be met but for nesting."""
     problem = model.problem
     limits = [problem.objectives.names[index] for index in np.flatnonzero(wishes.hard)]
-    fits_alone = inner is not None and context.solve(model.program()).status.has_plan
+    fits_alone = inner is not None and context.try_solve(model.program()).status.has_plan
     program = model.program(inner if fits_alone else None)
     obstacles = find_obstacles(model, program, context)
     by_nesting = fits_alone and bool(obstacles)

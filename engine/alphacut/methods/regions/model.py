@@ -21,9 +21,11 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
 from alphacut.core.arrays import Floats, Ints
+from alphacut.core.tolerances import ROUNDING
 from alphacut.methods.regions.total import Total
 from alphacut.methods.regions.worst_case import leaders, worst_rows
 from alphacut.model.problem import Problem
+from alphacut.rounds.goals import fixed_variables
 from alphacut.solving.program import Program
 
 # Solvers' tolerances are absolute, so the program counts in units that bring the total in here.
@@ -71,7 +73,13 @@ class RegionModel:
         )
         forms = self.corner_forms.mean(axis=0)
         # Corners that cancel leave rounding, which the division below would make an objective.
-        forms[np.abs(forms) <= 1e-13 * np.abs(self.corner_forms).max(axis=0)] = 0.0
+        forms[np.abs(forms) <= 10 * ROUNDING * np.abs(self.corner_forms).max(axis=0)] = 0.0
+        # A fixed variable's term is a constant, whose size must blur no tolerance.
+        fixed, values = fixed_variables(problem)
+        fixed[total.shares] = False
+        columns = np.flatnonzero(fixed)
+        self._constants: Floats = problem.objectives.constants + forms[:, columns] @ values[columns]
+        forms[:, columns] = 0.0
         largest = np.abs(forms).max(axis=1)
         self._gain_units = np.where(largest > 0, largest, 1.0)
         self._gain_units *= np.where(problem.objectives.maximise, 1.0, -1.0)
@@ -209,7 +217,7 @@ class RegionModel:
 
     def to_gains(self, values: Floats) -> Floats:
         """One value per objective, in the units of `gains`."""
-        return (values - self.problem.objectives.constants) / (self._gain_units * self.unit)
+        return (values - self._constants) / (self._gain_units * self.unit)
 
     def from_gains(self, gains: Floats) -> Floats:
-        return gains * self._gain_units * self.unit + self.problem.objectives.constants
+        return gains * self._gain_units * self.unit + self._constants

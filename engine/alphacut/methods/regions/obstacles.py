@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
-from alphacut.core.errors import SolverError
 from alphacut.core.status import Status
+from alphacut.core.tolerances import SOLVER_NOISE
 from alphacut.methods.regions.model import RegionModel
 from alphacut.rounds.context import Context
 from alphacut.solving.program import Program
@@ -14,7 +14,6 @@ from alphacut.solving.scaling import largest_by_row
 
 # Moving a row costs more than moving a bound, so a cap that is in the way gets the blame.
 _ROW_COST = 100.0
-_NOISE = 1e-7
 
 
 @dataclass(frozen=True)
@@ -57,15 +56,12 @@ def find_obstacles(model: RegionModel, program: Program, context: Context) -> Ob
         upper=np.concatenate([upper, np.full(count, np.inf)]),
         integer=np.zeros(model.width + count, dtype=np.bool_),
     )
-    try:
-        solution = context.solve(elastic)
-    except SolverError:
-        return None
+    solution = context.try_solve(elastic)
     if solution.status is not Status.OPTIMAL:
         return None
-    blamed = solution.values[model.width :] > _NOISE
+    blamed = solution.values[model.width :] > SOLVER_NOISE
     if blamed.any() and solution.duals is not None:
-        blamed |= solution.duals[moved] * sizes < -_NOISE
+        blamed |= solution.duals[moved] * sizes < -SOLVER_NOISE
     rows, caps, raised = np.split(blamed, [constraints, constraints + tops])
     return Obstacles(
         caps=shares[model.watched[caps]].tolist(),

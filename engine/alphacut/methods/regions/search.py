@@ -7,39 +7,23 @@ utility's kink inside the program: it is never unbounded, and the mixture's prob
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from alphacut.core.arrays import Floats
-from alphacut.core.errors import SolverError
 from alphacut.core.status import Status
+from alphacut.core.tolerances import ROUNDING, SOLVER_NOISE, slacks
 from alphacut.methods.regions.model import RegionModel
 from alphacut.methods.regions.utility import Utility, best_mixture
 from alphacut.rounds.context import Context
-from alphacut.solving.lexicographic import optimal_face, optimise_in_order
+from alphacut.solving.lexicographic import Found, first_settled, optimal_face, optimise_in_order
 from alphacut.solving.program import Program
 
 # Solvers take much larger limits for infinite.
 _FAR = 1e15
-# A score is held exactly if the solver can. Otherwise it gives way by these shares of its terms.
-_GIVE = (0.0, 1e-12, 1e-10, 3e-8)
 _MOST_STEPS = 1000
-
-
-@dataclass(frozen=True, eq=False)
-class Peak:
-    """No plan has more utility than `bound`. Every best plan lies in `face`, if one is known.
-
-    `unbounded` lists what could still grow without limit: objectives, or one past them, the width.
-    """
-
-    status: Status
-    columns: Floats
-    bound: float = np.inf
-    face: Program | None = None
-    unbounded: tuple[int, ...] = ()
 
 
 def scored(model: RegionModel, program: Program, utility: Utility) -> Program:
@@ -52,8 +36,8 @@ def scored(model: RegionModel, program: Program, utility: Utility) -> Program:
 
 def climb(
     model: RegionModel, program: Program, utility: Utility, seeds: Floats, context: Context
-) -> Peak:
-    """`program` is `scored`, and each row of `seeds` is a plan of it."""
+) -> Found:
+    """`program` is `scored`, and each row of `seeds` is a plan of it. `bound` is on the utility."""
     plans, shares = list(seeds), np.ones(len(seeds)) / max(len(seeds), 1)
     points = np.minimum(seeds @ model.gains.T, utility.best)
     gains, bound = utility.worst + utility.span / 2, float(utility.weights.sum())
@@ -64,24 +48,26 @@ def climb(
             gains = points[0] + shares @ (points - points[0])
         slopes = utility.slopes(gains)
         aimed = replace(program, cost=_costs(model, slopes))
-        solution = context.solve(aimed)
+        solution = context.try_solve(aimed)
         if not solution.status.has_plan:
             if not plans:
-                return Peak(solution.status, solution.values)
+                return Found.of(solution)
             break
         point = np.minimum(model.gains @ solution.values, utility.best)
         if plans and solution.status is Status.OPTIMAL:
             rise = float(slopes @ (point - gains))
             bound = min(bound, utility.total(gains) + max(rise, 0.0))
-            noise = 1e-14 * (np.abs(model.gains) @ np.abs(solution.values))
+            noise = ROUNDING * (np.abs(model.gains) @ np.abs(solution.values))
             is_known = (np.abs(points - point) <= noise).all(axis=1).any()
             if is_known or rise <= (slopes * (point != gains)) @ noise:
                 status, face = Status.OPTIMAL, optimal_face(aimed, solution)
                 break
+        if plans and solution.status is Status.FEASIBLE and (points == point).all(axis=1).any():
+            break
         shares = np.append(shares, 0.0 if plans else 1.0)
         plans.append(solution.values)
         points = np.vstack([points, point])
-    return Peak(status, shares @ np.array(plans), bound, face)
+    return Found(status, shares @ np.array(plans), bound=bound, face=face)
 
 
 def _costs(model: RegionModel, slopes: Floats) -> Floats:
@@ -93,33 +79,33 @@ def _costs(model: RegionModel, slopes: Floats) -> Floats:
 
 
 def settle(
-    model: RegionModel, program: Program, utility: Utility, peak: Peak, context: Context
-) -> Peak:
-    """Among the plans as good as `peak`, improve the objectives in order, and then the width."""
-    costs = np.vstack([model.gains, model.breadth])
-    for holding in _holding(model, program, utility, peak):
-        try:
-            found = optimise_in_order(holding, costs, np.ones(len(costs), np.bool_), context)
-            unbounded = found.unbounded
-            while found.status is Status.UNBOUNDED:
-                costs[list(found.unbounded)] = 0.0
-                found = optimise_in_order(holding, costs, np.ones(len(costs), np.bool_), context)
-                unbounded += found.unbounded
-        except SolverError:
-            continue
-        if found.status is Status.OPTIMAL:
-            return replace(peak, columns=found.values, unbounded=unbounded)
-        if found.status is not Status.INFEASIBLE and not context.deadline.remaining:
-            break
+    model: RegionModel, program: Program, utility: Utility, peak: Found, context: Context
+) -> Found:
+    """Among the plans as good as `peak`, improve the objectives in order, and then the width.
+
+    `unbounded` lists what could still grow without limit: objectives, or one past them, the width.
+    """
+    gains = np.vstack([model.gains, model.breadth])
+
+    def improved(holding: Program) -> Found:
+        endless: tuple[int, ...] = ()
+        while (found := optimise_in_order(holding, gains, context)).status is Status.UNBOUNDED:
+            gains[list(found.unbounded)] = 0.0
+            endless += found.unbounded
+        return replace(found, unbounded=endless + found.unbounded)
+
+    found = first_settled(map(improved, _holding(model, program, utility, peak)))
+    if found.status is Status.OPTIMAL:
+        return replace(peak, values=found.values, unbounded=found.unbounded)
     return replace(peak, status=Status.FEASIBLE)
 
 
 def _holding(
-    model: RegionModel, program: Program, utility: Utility, peak: Peak
+    model: RegionModel, program: Program, utility: Utility, peak: Found
 ) -> Iterator[Program]:
     """Programs whose plans keep the peak's utility, from the strictest to the most forgiving."""
-    scores = np.minimum(model.gains @ peak.columns, program.upper[model.scores])
-    terms = np.abs(model.gains) @ np.abs(peak.columns)
+    scores = np.minimum(model.gains @ peak.values, program.upper[model.scores])
+    terms = np.abs(model.gains) @ np.abs(peak.values)
     slopes = utility.slopes(scores)
     # Below their worst goals utilities are straight, so these scores may trade with one another.
     trading = (scores < utility.worst) & (slopes > 0)
@@ -129,8 +115,8 @@ def _holding(
     rates[model.scores[trading]] = slopes[trading] / slopes[trading].max(initial=0.0)
     matrix = vstack([program.matrix, csr_array(rates[None, :])], format="csr")
     for candidate in filter(None, (peak.face, program)):
-        for give in _GIVE:
-            floors = scores - give * terms
+        for slack in slacks(SOLVER_NOISE):
+            floors = scores - slack * terms
             lower, upper = candidate.lower.copy(), candidate.upper.copy()
             lower[model.scores] = np.where(trading | (slopes == 0), -np.inf, floors)
             lower[model.scores[utility.held]] = floors[utility.held]

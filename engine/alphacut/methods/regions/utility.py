@@ -6,8 +6,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from alphacut.core.arrays import Bools, Floats
+from alphacut.core.tolerances import ROUNDING
 
 _MOST_STEPS = 200
+_LAST_BIT = float(np.finfo(np.float64).eps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,14 +71,14 @@ def best_mixture(utility: Utility, points: Floats, start: Floats) -> Floats:
         promise = offsets @ slopes
         used = np.flatnonzero(shares)
         best, worst = promise.argmax(), used[promise[used].argmin()]
-        if promise[best] - promise[worst] <= 1e-14 * (np.abs(offsets) @ slopes).max():
+        if promise[best] - promise[worst] <= ROUNDING * (np.abs(offsets) @ slopes).max():
             break
         shift = np.zeros(len(shares))
         shift[best], shift[worst] = 1.0, -1.0
         before, shares = shares, _advance(utility, origin, offsets, shares, shift)
         newton = _newton_step(utility, origin + shares @ offsets, offsets, shares)
         shares = _advance(utility, origin, offsets, shares, newton)
-        if np.abs(shares - before).max() < 1e-16:
+        if np.abs(shares - before).max() < _LAST_BIT / 2:
             break
     return shares
 
@@ -89,7 +91,7 @@ def _newton_step(utility: Utility, gains: Floats, offsets: Floats, shares: Float
     size = np.trace(hessian)
     if size > 0:
         # The ridge turns a direction without curvature into a long step, which ends at a boundary.
-        ridged = hessian / size + 1e-13 * np.eye(len(others))
+        ridged = hessian / size + 10 * ROUNDING * np.eye(len(others))
         step[others] = np.linalg.solve(ridged, edges @ utility.slopes(gains))
         step[first] = -step.sum()
     return step
@@ -116,6 +118,8 @@ def _advance(
         moved = np.maximum(shares + step, 0.0)
         moved[blocker] = 0.0
     else:
-        moved = np.maximum(shares + step * brentq(rate, 0.0, 1.0, xtol=1e-17, disp=False), 0.0)
+        moved = np.maximum(
+            shares + step * brentq(rate, 0.0, 1.0, xtol=_LAST_BIT / 20, disp=False), 0.0
+        )
     normalised: Floats = moved / moved.sum()
     return normalised

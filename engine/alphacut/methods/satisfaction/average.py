@@ -3,6 +3,7 @@
 Returns one plan. Accepts any problem. Options: `goals` and `tolerance_rule`.
 """
 
+from alphacut.methods.satisfaction.first_phase import first_phase
 from alphacut.methods.satisfaction.mean import best_means
 from alphacut.methods.satisfaction.options import SharedOptions, check
 from alphacut.methods.satisfaction.report import (
@@ -12,7 +13,6 @@ from alphacut.methods.satisfaction.report import (
     steps,
     tighten_hint,
 )
-from alphacut.methods.satisfaction.start import start
 from alphacut.model.problem import Problem
 from alphacut.rounds.context import Context
 from alphacut.rounds.method import Method
@@ -21,24 +21,26 @@ from alphacut.rounds.result import Result
 
 def run(problem: Problem, options: SharedOptions, context: Context) -> Result:
     advance = steps(context, 2)
-    begun = start(problem, options.goals, options.tolerance_rule, context)
-    if isinstance(begun, Result):
-        return begun
+    phase_one = first_phase(problem, options.goals, options.tolerance_rule, context)
+    if isinstance(phase_one, Result):
+        return phase_one
     advance()
-    (best,) = best_means(begun, [begun.rows.each(0.0)], begun.lowest.values, context, advance)
-    plan = plan_over_floor(begun, best, 0.0, context)
-    level = share(begun.lowest.level)
+    (best,) = best_means(
+        phase_one, [phase_one.rows.each(0.0)], phase_one.lowest.values, context, advance
+    )
+    plan = plan_over_floor(phase_one, best, 0.0, context)
+    level = share(phase_one.level)
     other = (
         f" Another plan keeps them all at {level} or more: compromise shows the steps between."
         if level != share(plan.fields["min_satisfaction"])
         else ""
     )
     message = (
-        f"On a scale from 0 to 1, the mean satisfaction is {share(best.found.mean)}. "
-        f"{describe_plan(begun, plan)}{other} Change 'goals' to shift the balance."
-        f"{tighten_hint(begun, options.tolerance_rule)}"
+        f"On a scale from 0 to 1, the mean satisfaction is {share(best.mean)}. "
+        f"{describe_plan(phase_one, plan)}{other} Change 'goals' to shift the balance."
+        f"{tighten_hint(phase_one, options.tolerance_rule)}"
     )
-    return Result(plan.status, message, [plan], 0, begun.details)
+    return Result(plan.status, message, [plan], 0, phase_one.details)
 
 
 METHOD = Method(

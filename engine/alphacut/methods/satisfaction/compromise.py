@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from alphacut.core.status import Status
+from alphacut.core.tolerances import LEVEL_RESOLUTION
 from alphacut.core.wording import figure
-from alphacut.methods.satisfaction.lowest import LEVEL_RESOLUTION
+from alphacut.methods.satisfaction.first_phase import FirstPhase, first_phase
 from alphacut.methods.satisfaction.mean import best_means
 from alphacut.methods.satisfaction.options import SharedOptions, check
 from alphacut.methods.satisfaction.report import (
@@ -21,7 +22,6 @@ from alphacut.methods.satisfaction.report import (
     steps,
     tighten_hint,
 )
-from alphacut.methods.satisfaction.start import Start, start
 from alphacut.model.problem import Problem
 from alphacut.rounds.context import Context
 from alphacut.rounds.method import Method
@@ -38,43 +38,45 @@ class Options(SharedOptions):
 def run(problem: Problem, options: Options, context: Context) -> Result:
     total = 1 + (len(options.floors) if options.floors else DEFAULT_FLOORS)
     advance = steps(context, total)
-    begun = start(problem, options.goals, options.tolerance_rule, context)
-    if isinstance(begun, Result):
-        return begun
+    phase_one = first_phase(problem, options.goals, options.tolerance_rule, context)
+    if isinstance(phase_one, Result):
+        return phase_one
     advance()
-    top = begun.lowest.level
+    top = phase_one.level
     floors = options.floors or np.linspace(0.0, top, DEFAULT_FLOORS).tolist()
     # A floor that is λ* rounded up, as it is when copied from a message, means λ*.
     held = {floor: min(floor, top) for floor in floors if floor <= top + LEVEL_RESOLUTION}
     levels = sorted(set(held.values()), reverse=True)
-    for_each = [begun.rows.each(level) for level in levels]
-    answers = best_means(begun, for_each, begun.lowest.values, context, advance)
+    for_each = [phase_one.rows.each(level) for level in levels]
+    answers = best_means(phase_one, for_each, phase_one.lowest.values, context, advance)
     best = dict(zip(levels, answers, strict=True))
     plans = [
-        plan_over_floor(begun, best[held[floor]], floor, context)
+        plan_over_floor(phase_one, best[held[floor]], floor, context)
         if floor in held
-        else Plan(_too_high(begun, floor), fields={"floor": floor})
+        else Plan(_too_high(phase_one, floor, context), fields={"floor": floor})
         for floor in floors
     ]
     context.progress(total, total)
-    return _result(begun, plans, tighten_hint(begun, options.tolerance_rule))
+    return _result(phase_one, plans, tighten_hint(phase_one, options.tolerance_rule))
 
 
-def _too_high(begun: Start, floor: float) -> Status:
-    proven = begun.proven or (begun.goals.status is Status.OPTIMAL and floor > begun.lowest.ceiling)
-    return Status.INFEASIBLE if proven else Status.TIME_LIMIT
+def _too_high(phase_one: FirstPhase, floor: float, context: Context) -> Status:
+    ceiling = 1.0 if phase_one.lowest.bound is None else phase_one.lowest.bound
+    if phase_one.proven or (phase_one.goals.status is Status.OPTIMAL and floor > ceiling):
+        return Status.INFEASIBLE
+    failed = context.failure and context.deadline.remaining
+    return Status.SOLVER_FAILED if failed else Status.TIME_LIMIT
 
 
-def _result(begun: Start, plans: list[Plan], hint: str) -> Result:
-    top, statuses = begun.lowest.level, {plan.status for plan in plans}
+def _result(phase_one: FirstPhase, plans: list[Plan], hint: str) -> Result:
+    top, statuses = phase_one.level, {plan.status for plan in plans}
     solved = [index for index, plan in enumerate(plans) if plan.status.has_plan]
-    limit = (
-        f"The highest floor {'that has' if begun.proven else 'found with'} a plan is {figure(top)}."
-    )
+    known = "that has" if phase_one.proven else "found with"
+    limit = f"The highest floor {known} a plan is {figure(top)}."
     if not solved:
-        status = Status.TIME_LIMIT if Status.TIME_LIMIT in statuses else Status.INFEASIBLE
+        status = next((each for each in statuses if not each.is_settled), Status.INFEASIBLE)
         message = f"Every floor is too high. {limit} Lower 'floors'.{hint}"
-        return Result(status, message, plans, None, begun.details, {"floors": [top]})
+        return Result(status, message, plans, None, phase_one.details, {"floors": [top]})
     low, high = (
         pick(solved, key=lambda index: plans[index].fields["floor"]) for pick in (min, max)
     )
@@ -82,7 +84,7 @@ def _result(begun: Start, plans: list[Plan], hint: str) -> Result:
     trade = (
         f"On a scale from 0 to 1, with nothing satisfied less than {share(highest['floor'])}, the "
         f"mean satisfaction is {share(highest['mean_satisfaction'])}. "
-        f"{describe_plan(begun, plans[high])}"
+        f"{describe_plan(phase_one, plans[high])}"
     )
     if share(lowest["mean_satisfaction"]) != share(highest["mean_satisfaction"]):
         trade += (
@@ -92,9 +94,9 @@ def _result(begun: Start, plans: list[Plan], hint: str) -> Result:
     elif low != high:
         trade += f" Lowering the floor to {share(lowest['floor'])} gains next to nothing."
     message = f"{trade} {limit} Accept one of the plans, or change 'floors' or 'goals'.{hint}"
-    unfinished = statuses & {Status.FEASIBLE, Status.TIME_LIMIT}
+    unfinished = not all(each.is_settled for each in statuses)
     return Result(
-        Status.FEASIBLE if unfinished else Status.OPTIMAL, message, plans, high, begun.details
+        Status.FEASIBLE if unfinished else Status.OPTIMAL, message, plans, high, phase_one.details
     )
 
 

@@ -6,7 +6,6 @@ from dataclasses import asdict, dataclass, field, replace
 import numpy as np
 
 from alphacut.core.arrays import Floats
-from alphacut.core.errors import SolverError
 from alphacut.core.status import Status
 from alphacut.core.wording import figure
 from alphacut.methods.satisfaction.holding import eased
@@ -14,13 +13,8 @@ from alphacut.methods.satisfaction.lowest import raise_lowest
 from alphacut.methods.satisfaction.rows import SoftRows
 from alphacut.model.problem import Problem
 from alphacut.rounds.context import Context
-from alphacut.rounds.goals import Goal
-from alphacut.solving.lexicographic import Lexicographic, Ordered
-from alphacut.solving.program import Program
-
-# Some solvers give eight digits. Ends closer than this share of what differs between their plans
-# are one value.
-_SAME_VALUE = 1e-7
+from alphacut.rounds.goals import Goal, expected_gains
+from alphacut.solving.payoff import PayoffTable, payoff_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,143 +22,91 @@ class Goals:
     """`by_name` is complete if `status` has a plan. `feasible` means that the defaults are rough.
 
     `seeds` are the tables' plans. `sizes` has the size of each default goal's terms, to which its
-    rounding is relative, and 0 for a given goal. `unbounded` names the objective without a best.
+    rounding is relative, and 0 for a given goal. `ends` are the goals as `Gains.of_goals` has them,
+    with the digits that a large constant would take. `unbounded` is the objective without a best.
     """
 
     status: Status
     by_name: dict[str, Goal]
     sizes: Floats
+    ends: tuple[Floats, Floats]
     seeds: list[Floats] = field(default_factory=list)
-    unbounded: str | None = None
+    unbounded: int | None = None
 
     @property
     def details(self) -> dict[str, dict[str, float]]:
         return {name: asdict(goal) for name, goal in self.by_name.items()}
 
-    def applied(self, problem: Problem, rows: SoftRows, give: float = 0.0) -> SoftRows:
-        """The rows with these goals, the default ones eased by `give` of their terms' size."""
-        objectives = problem.objectives
-        best, worst = np.array([(goal.best, goal.worst) for goal in self.by_name.values()]).T
-        least = np.where(objectives.maximise, 1.0, -1.0) * (worst - objectives.constants)
-        return rows.with_goals(least - give * self.sizes, np.abs(best - worst))
-
-
-@dataclass(frozen=True, eq=False)
-class _Table:
-    status: Status
-    plans: list[Floats]
-    unbounded: int | None = None
+    def applied(self, rows: SoftRows, slack: float = 0.0) -> SoftRows:
+        """The rows with these goals, the default ones eased by `slack` of their terms' size."""
+        worst, spans = self.ends
+        return rows.with_goals(worst - slack * self.sizes, spans)
 
 
 def settle_goals(
     problem: Problem, rows: SoftRows, given: Mapping[str, Goal], context: Context
 ) -> Goals:
     """`rows` follow the `stretch` rule and have no goals yet."""
-    objectives = problem.objectives
-    names, sizes = objectives.names, np.zeros(len(objectives))
+    names, gains = problem.objectives.names, expected_gains(problem)
+    ends, sizes = gains.of_goals([given.get(name) for name in names]), np.zeros(len(names))
     if all(name in given for name in names):
-        return Goals(Status.OPTIMAL, {name: given[name] for name in names}, sizes)
-    signs = np.where(objectives.maximise, 1.0, -1.0)
-    enough = {
-        index: signs[index] * (given[name].best - objectives.constants[index])
-        for index, name in enumerate(names)
-        if name in given
-    }
-    loose = _table(rows, rows.with_common_rise(0.0), enough, context)
-    if not loose.plans or loose.unbounded is not None:
-        unbounded = None if loose.unbounded is None else names[loose.unbounded]
-        return Goals(loose.status, dict(given), sizes, unbounded=unbounded)
+        return Goals(Status.OPTIMAL, {name: given[name] for name in names}, sizes, ends)
+    enough = {at: ends[0][at] + ends[1][at] for at, name in enumerate(names) if name in given}
+    loose = _table(rows, rows.each(0.0), enough, context)
+    if not loose.status.has_plan:
+        return Goals(loose.status, dict(given), sizes, ends, unbounded=loose.unbounded)
     strict = _strict_table(rows, loose, enough, context)
-    plans = np.array(loose.plans + strict.plans)
-    by_name = {}
-    for index, name in enumerate(names):
-        if name in given:
-            by_name[name] = given[name]
-            continue
-        best, worst, sizes[index] = _ends(rows.gains[index], plans)
-        constant = objectives.constants[index]
-        by_name[name] = Goal(*(float(signs[index] * end + constant) + 0.0 for end in (best, worst)))
     proven = loose.status is strict.status is Status.OPTIMAL
     if not proven:
         context.warn(
             "goals_provisional",
             "The search for the default goals did not finish, so they come from the plans found "
-            "so far. Give goals of your own, or try a longer time limit.",
+            "so far. Give goals of your own to spare that search.",
         )
-    return Goals(Status.OPTIMAL if proven else Status.FEASIBLE, by_name, sizes, list(plans))
-
-
-def _ends(gains: Floats, plans: Floats) -> tuple[float, float, float]:
-    reached = plans @ gains
-    best, worst = plans[reached.argmax()], plans[reached.argmin()]
-    terms = np.abs(gains * worst)
-    noise = _SAME_VALUE * terms[best != worst].sum() + 1e-12 * terms.sum()
-    top = reached.max() if reached.max() - reached.min() > noise else reached.min()
-    return float(top), float(reached.min()), float(terms.sum())
+    both = PayoffTable(
+        Status.OPTIMAL if proven else Status.FEASIBLE,
+        np.vstack([loose.plans, strict.plans]),
+        max(loose.precision, strict.precision),
+    )
+    lacking = np.isnan(ends[0])
+    worst, spans = np.where(lacking, both.ranges(rows.gains), ends)
+    defaults = dict(zip(names, gains.to_goals(worst, spans), strict=True))
+    worst_plans = both.plans[(both.plans @ rows.gains.T).argmin(axis=0)]
+    sizes = np.abs(rows.gains * worst_plans).sum(axis=1) * lacking
+    return Goals(both.status, defaults | dict(given), sizes, (worst, spans), list(both.plans))
 
 
 def _strict_table(
-    rows: SoftRows, loose: _Table, enough: Mapping[int, float], context: Context
-) -> _Table:
+    rows: SoftRows, loose: PayoffTable, enough: Mapping[int, float], context: Context
+) -> PayoffTable:
     """The table at level 1, or else at the highest level that has a plan."""
     if len(rows.names) == rows.objective_count:
-        return _Table(Status.OPTIMAL, [])
-    table = _table_near(rows, [rows.each(1.0)], enough, context)
-    if table.status is not Status.INFEASIBLE:
+        return loose
+    table = _table(rows, rows.each(1.0), enough, context)
+    # Solvers often fail on the very edge of feasibility, so a failure too calls for a lower level.
+    if table.status not in (Status.INFEASIBLE, Status.SOLVER_FAILED):
         return table
     highest = raise_lowest(rows, context, loose.plans)
-    context.warn(
-        "level_one_infeasible",
-        "No plan satisfies every row fully, so the default goals' worst values come from the "
-        f"highest level that has a plan, {figure(highest.level)}.",
-    )
-    levels = list(eased(rows.each(highest.level), rows.each(0.0)))
-    table = _table_near(rows, levels, enough, context)
-    if table.plans and highest.status is Status.OPTIMAL:
-        return table
-    return _Table(Status.FEASIBLE, table.plans or [highest.values])
-
-
-def _table_near(
-    rows: SoftRows, levels: list[Floats], enough: Mapping[int, float], context: Context
-) -> _Table:
-    unproven = _Table(Status.INFEASIBLE, [])
-    for each in levels:
-        try:
-            table = _table(rows, rows.with_common_rise(each), enough, context)
-        except SolverError:
-            # Solvers often fail on the very edge of feasibility.
-            continue
-        if table.status is Status.OPTIMAL:
+    if table.status is Status.INFEASIBLE or (highest.bound or 0.0) < 1:
+        context.warn(
+            "level_one_infeasible",
+            "No plan satisfies every row fully, so the default goals' worst values come from the "
+            f"highest level that has a plan, {figure(highest.objective)}.",
+        )
+    unproven = highest.values[None, :]
+    for levels in eased(rows.each(highest.objective), rows.each(0.0)):
+        table = _table(rows, levels, enough, context)
+        if table.status is highest.status is Status.OPTIMAL:
             return table
-        if table.status is not Status.INFEASIBLE and not unproven.plans:
-            unproven = table
-    return unproven
+        if table.status.has_plan:
+            unproven = table.plans
+        if table.status in (Status.OPTIMAL, Status.TIME_LIMIT):
+            break
+    return PayoffTable(Status.FEASIBLE, unproven)
 
 
 def _table(
-    rows: SoftRows, program: Program, enough: Mapping[int, float], context: Context
-) -> _Table:
-    """A pay-off table in which an unbounded objective with a given goal stops at its `best`."""
-    count = rows.objective_count
-    maximise = np.full(count, True)
-    model = Lexicographic(program, rows.gains, maximise)
-    answers: list[Ordered] = []
-    for index in range(count):
-        others = [other for other in range(count) if other != index]
-        answer = model.optimise([index, *others], context)
-        if answer.status is Status.UNBOUNDED and index in enough:
-            row_upper = program.row_upper.copy()
-            row_upper[index] = -enough[index]
-            satisfied = Lexicographic(replace(program, row_upper=row_upper), rows.gains, maximise)
-            others.sort(key=lambda other: other in enough)
-            answer = satisfied.optimise(others, context)
-        if lacking := [other for other in answer.unbounded if other not in enough]:
-            return _Table(Status.UNBOUNDED, [], lacking[0])
-        if not answer.status.has_plan:
-            status = Status.FEASIBLE if answers else answer.status
-            return _Table(status, [each.values[: rows.width] for each in answers])
-        answers.append(answer)
-    proven = all(each.status is Status.OPTIMAL for each in answers)
-    plans = [each.values[: rows.width] for each in answers]
-    return _Table(Status.OPTIMAL if proven else Status.FEASIBLE, plans)
+    rows: SoftRows, levels: Floats, enough: Mapping[int, float], context: Context
+) -> PayoffTable:
+    table = payoff_table(rows.with_common_rise(levels), rows.gains, context, enough)
+    return replace(table, plans=table.plans[:, : rows.width])

@@ -8,44 +8,32 @@ is the Dinkelbach method for the least of several ratios.
 """
 
 from collections.abc import Iterable
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from alphacut.core.arrays import Floats
-from alphacut.core.errors import SolverError
 from alphacut.core.status import Status
+from alphacut.core.tolerances import (
+    ACCUMULATED_ROUNDING,
+    LEVEL_NOISE,
+    LEVEL_OVERSHOOT,
+    LEVEL_RESOLUTION,
+)
 from alphacut.methods.satisfaction.rows import SoftRows
 from alphacut.rounds.context import Context
-from alphacut.solving.lexicographic import optimal_face
+from alphacut.solving.lexicographic import Found, optimal_face
 from alphacut.solving.program import Program, Solution
 
-# λ* counts as proven once a level this much higher has no plan. Solvers cannot tell closer levels
-# apart, though the steps themselves usually end within `_SETTLED` of it.
-LEVEL_RESOLUTION = 1e-6
-_SETTLED = 1e-9
-# An integer solver rounds a level up by as much as this. The plan then keeps its own, exact level.
-_ROUNDING = 1e-5
 _MOST_STEPS = 100
 
 
-@dataclass(frozen=True, eq=False)
-class Lowest:
-    """`values` reach `level`, and no plan passes `ceiling`. With no plan, only `status` counts.
+def raise_lowest(rows: SoftRows, context: Context, seeds: Iterable[Floats] = ()) -> Found:
+    """Maximise the lowest satisfaction. `seeds` are plans to start from, or to fall back on.
 
-    `face`, where known, has narrower limits within which all plans that reach `level` lie.
+    The plan reaches the level `objective`, and none passes `bound`. That level counts as proven
+    once one that is higher by `LEVEL_RESOLUTION` has no plan.
     """
-
-    status: Status
-    values: Floats
-    level: float = 0.0
-    ceiling: float = 1.0
-    face: Program | None = None
-
-
-def raise_lowest(rows: SoftRows, context: Context, seeds: Iterable[Floats] = ()) -> Lowest:
-    """Maximise the lowest satisfaction. `seeds` are plans to start from, or to fall back on."""
     search = _Search(rows, context)
     for values in seeds:
         search.offer(values)
@@ -66,23 +54,24 @@ class _Search:
         if not self._rows.allows(values, 0.0):
             return
         level = float(self._rows.satisfaction(values).min())
-        if level < claimed - _ROUNDING * self._integer:
+        # An integer solver rounds a level up. The plan then keeps its own, exact level.
+        if level < claimed - LEVEL_OVERSHOOT * self._integer:
             level = float(self._rows.satisfaction(values, claimed).min())
         if self._values is None or level > self._level:
             self._values, self._level = values, level
         self._passed = max(self._passed, level, claimed)
 
-    def run(self) -> Lowest:
+    def run(self) -> Found:
         if self._level >= 1:
             return self._outcome(proven=True)
         spans = self._rows.room if self._values is None else self._rows.spans(self._values)
         first = self._step(0.0, spans, least_rise=0.0)
         if not first.status.has_plan:
             if self._values is None:
-                return Lowest(first.status, first.values)
+                return Found.of(first)
             # Rounding alone can shut out a seed. Then nothing lies above its level.
-            self._ceiling = self._level if first.status is Status.INFEASIBLE else 1.0
-            return self._outcome(proven=first.status is Status.INFEASIBLE)
+            self._ceiling = self._level if first.is_proven_infeasible else 1.0
+            return self._outcome(proven=first.is_proven_infeasible)
         if self._rows.is_linear:
             self.offer(first.values[:-1], float(first.values[-1]))
             if first.status is Status.OPTIMAL:
@@ -92,22 +81,21 @@ class _Search:
         proven = self._close_in(first)
         if proven and self._steps and self._level < 1 and self._face() is None:
             # One more step, at λ* itself, yields the face.
-            with suppress(SolverError):
-                self._step(self._level, self._rows.spans(self._steps[-1][2].values[:-1]))
+            self._step(self._level, self._rows.spans(self._steps[-1][2].values[:-1]))
         return self._outcome(proven)
 
-    def _outcome(self, proven: bool) -> Lowest:
+    def _outcome(self, proven: bool) -> Found:
         assert self._values is not None
         status = Status.OPTIMAL if proven else Status.FEASIBLE
         ceiling, face = max(self._level, self._ceiling), self._face() if proven else None
-        return Lowest(status, self._values, self._level, ceiling, face)
+        return Found(status, self._values, self._level, ceiling, face=face)
 
     def _face(self) -> Program | None:
         """The plans that reach λ* are the optimal ones of a step that ended exactly there."""
         for trial, program, answer in reversed(self._steps):
             rise = answer.values[-1]
             estimated = 0.0 if self._rows.is_linear else abs(rise)
-            if abs(trial + rise - self._level) + estimated <= 10 * _SETTLED:
+            if abs(trial + rise - self._level) + estimated <= 10 * LEVEL_NOISE:
                 return optimal_face(program, answer)
         return None
 
@@ -121,7 +109,7 @@ class _Search:
             upper=np.append(program.upper[:-1], 1 - trial),
         )
         start = None if self._values is None else np.append(self._values, self._level - trial)
-        answer = self._context.solve(program, start)
+        answer = self._context.try_solve(program, start)
         if answer.duals is not None:
             self._steps = [*self._steps[-2:], (trial, program, answer)]
         return answer
@@ -149,23 +137,21 @@ class _Search:
         return False
 
     def _try(self, trial: float, spans: Floats) -> Solution:
-        try:
-            answer = self._step(trial, spans)
-        except SolverError:
-            self._failed = trial
-            return Solution(Status.INFEASIBLE)
-        passes = answer.status.has_plan and answer.values[-1] >= -_SETTLED / 10
+        answer = self._step(trial, spans)
+        passes = answer.status.has_plan and answer.values[-1] >= -LEVEL_NOISE / 10
         if answer.status.has_plan:
             self.offer(answer.values[:-1], trial if passes else 0.0)
-        if not passes and answer.status in (Status.OPTIMAL, Status.INFEASIBLE):
+        if not passes and (answer.status is Status.OPTIMAL or answer.is_proven_infeasible):
             self._failed = self._ceiling = trial
+        elif answer.status in (Status.INFEASIBLE, Status.SOLVER_FAILED):
+            self._failed = trial
         return answer
 
     def _next_trial(self, trial: float, latest: Solution, bisect: bool) -> float | None:
         """None once the bracket is closed and the plan in hand is as good as Newton expects."""
         root, low, high = self._newton(trial, latest), self._passed, min(self._failed, 1.0)
         if low >= 1 or self._failed - low <= 2 * self._resolution:
-            polish = root is not None and low + _SETTLED < root < high and not bisect
+            polish = root is not None and low + LEVEL_NOISE < root < high and not bisect
             return root if polish else None
         if bisect or not latest.status.has_plan:
             return max((low + high) / 2, min(low + self._resolution, 1.0))
@@ -180,4 +166,4 @@ class _Search:
         rise = float(latest.values[-1])
         spans = self._rows.spans(latest.values[:-1])
         slope = float(np.abs(latest.duals) @ spans) / self._rows.level_cost
-        return trial + rise / slope if slope > 1e-12 else None
+        return trial + rise / slope if slope > ACCUMULATED_ROUNDING else None

@@ -4,10 +4,10 @@ Returns one plan, the best for the objectives among those that reach λ*. It say
 `efficient`. Accepts any problem. Options: `goals` and `tolerance_rule`.
 """
 
+from alphacut.methods.satisfaction.first_phase import first_phase
 from alphacut.methods.satisfaction.holding import is_efficient
 from alphacut.methods.satisfaction.options import SharedOptions, check
 from alphacut.methods.satisfaction.report import describe_plan, plan_of, share, steps, tighten_hint
-from alphacut.methods.satisfaction.start import start
 from alphacut.model.problem import Problem
 from alphacut.rounds.context import Context
 from alphacut.rounds.method import Method
@@ -22,23 +22,23 @@ _VERDICTS = {
 
 def run(problem: Problem, options: SharedOptions, context: Context) -> Result:
     advance = steps(context, 3)
-    begun = start(problem, options.goals, options.tolerance_rule, context)
-    if isinstance(begun, Result):
-        return begun
+    phase_one = first_phase(problem, options.goals, options.tolerance_rule, context)
+    if isinstance(phase_one, Result):
+        return phase_one
     advance()
-    found = begun.max_min_plan(context)
+    found = phase_one.max_min_plan(context)
     advance()
-    floors = begun.rows.each(begun.lowest.level)
-    efficient = is_efficient(begun.rows_over(floors), found, floors, context)
+    floors = phase_one.rows.each(phase_one.level)
+    efficient = is_efficient(phase_one.rows_over(floors), found, floors, context)
     advance()
-    plan = plan_of(begun, found, True, context, efficient=efficient)
+    plan = plan_of(phase_one, found, context, efficient=efficient)
     message = (
         "On a scale from 0 to 1, every goal and soft row can be satisfied to at least "
-        f"{share(begun.lowest.level)}. {describe_plan(begun, plan)} {_VERDICTS[efficient]} "
+        f"{share(phase_one.level)}. {describe_plan(phase_one, plan)} {_VERDICTS[efficient]} "
         "Change 'goals' to shift the balance between the objectives and the rows."
-        f"{tighten_hint(begun, options.tolerance_rule)}"
+        f"{tighten_hint(phase_one, options.tolerance_rule)}"
     )
-    return Result(plan.status, message, [plan], 0, begun.details)
+    return Result(plan.status, message, [plan], 0, phase_one.details)
 
 
 METHOD = Method(

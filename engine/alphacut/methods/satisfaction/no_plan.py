@@ -27,14 +27,15 @@ def without_plan(
     """`rows` have no goals yet."""
     result = Result(status, NO_PLAN_IN_TIME, [Plan(status)], details={"goals": goals.details})
     if status is Status.UNBOUNDED:
+        name = problem.objectives.names[goals.unbounded or 0]
         message = (
-            f"'{goals.unbounded}' can improve without end, so it has no default goal. Give it a "
+            f"'{name}' can improve without end, so it has no default goal. Give it a "
             "'best' and a 'worst' value in the option 'goals', or add the limit that is missing."
         )
         return replace(result, message=message)
     if status is not Status.INFEASIBLE:
         return result
-    if goals.status.has_plan and context.solve(rows.base).status is not Status.INFEASIBLE:
+    if goals.status.has_plan and context.try_solve(rows.base).status is not Status.INFEASIBLE:
         return _goals_out_of_reach(problem, rows, goals, given, result, context)
     found = diagnose(problem, rows.base, rows.owner, context)
     opening = "There is no plan, even with every soft row at satisfaction 0."
@@ -70,7 +71,7 @@ def _goals_out_of_reach(
         # Default goals come from the stretched rows, so only the other rule can miss them.
         suggested = {"tolerance_rule": "stretch"}
         advice = "Ask for less in 'goals', or use the tolerance rule 'stretch'."
-    found = diagnose(problem, goals.applied(problem, rows).base, rows.owner, context)
+    found = diagnose(problem, goals.applied(rows).base, rows.owner, context)
     # These rows and bounds clash only together with the goals.
     found["conflict"]["goals"] = list(goals.by_name)
     return replace(
@@ -87,7 +88,7 @@ def _beyond_reach(
     """The best value of each objective that cannot reach its `worst` even alone."""
     objectives, beyond = problem.objectives, {}
     for index, name in enumerate(objectives.names):
-        best = context.solve(replace(rows.base, cost=rows.gains[index]))
+        best = context.try_solve(replace(rows.base, cost=rows.gains[index]))
         if best.status is Status.OPTIMAL:
             value = float(objectives.expected[index] @ best.values + objectives.constants[index])
             worst = goals[name].worst

@@ -9,50 +9,43 @@ import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
 from alphacut.core.arrays import Floats
-from alphacut.core.errors import SolverError
-from alphacut.methods.satisfaction.holding import Found, better_objectives, raise_each
+from alphacut.core.tolerances import LEVEL_OVERSHOOT, LEVEL_RESOLUTION, MEAN_GAP, SOLVER_NOISE
+from alphacut.methods.satisfaction.holding import Rated, better_objectives, raise_each, rated
 from alphacut.methods.satisfaction.rows import SoftRows
 from alphacut.rounds.context import Context
 from alphacut.solving.program import Program
 
-# A mean is called optimal when no plan can beat it by more than this, or than `mip_gap` if larger.
-RATIO_GAP = 1e-4
 _MOST_CLIMBS = 30
 _MOST_RAISES = 10
-_NO_GAIN = 1e-7
 _STEPS = 0.5 ** np.arange(12)
 
 
 def improve(
     rows: SoftRows, floors: Floats, values: Floats, context: Context, seconds: float
-) -> Found:
+) -> Rated:
     """A plan at least as good, and not dominated. It aims to take no more than `seconds`."""
     stop = context.deadline.remaining - seconds
-    found = Found(values, rows.satisfaction(values, floors))
+    found = rated(rows, values, floors)
     for _ in range(_MOST_CLIMBS):
         if found.mean >= 1 or context.deadline.remaining <= stop:
             break
         before, found = found, _climb(rows, floors, found, context)
-        if found.mean - before.mean < _NO_GAIN:
+        if found.mean - before.mean < SOLVER_NOISE:
             break
     return _finish(rows, floors, found, context, max(0.0, stop - seconds / 2))
 
 
-def _climb(rows: SoftRows, floors: Floats, known: Found, context: Context) -> Found:
+def _climb(rows: SoftRows, floors: Floats, known: Rated, context: Context) -> Rated:
     """Go towards the best plan for the satisfactions' tangents, as far as the true mean gains."""
-    try:
-        answer = context.solve(
-            _tangent_program(rows, floors, known), np.pad(known.values, (0, len(floors)))
-        )
-    except SolverError:
-        return known
+    start = np.pad(known.values, (0, len(floors)))
+    answer = context.try_solve(_tangent_program(rows, floors, known), start)
     if not answer.status.has_plan:
         return known
     target, best = answer.values[: rows.width], known
     whole_step_only = (target != known.values)[rows.base.integer].any()
     for step in _STEPS[:1] if whole_step_only else _STEPS:
         values = target if step == 1 else known.values + step * (target - known.values)
-        found = Found(values, rows.satisfaction(values, floors))
+        found = rated(rows, values, floors)
         if found.mean > best.mean and rows.allows(values, floors):
             best = found
         elif best is not known:
@@ -60,7 +53,7 @@ def _climb(rows: SoftRows, floors: Floats, known: Found, context: Context) -> Fo
     return best
 
 
-def _tangent_program(rows: SoftRows, floors: Floats, known: Found) -> Program:
+def _tangent_program(rows: SoftRows, floors: Floats, known: Rated) -> Program:
     """Levels may also fall here. A tangent is no limit, so the rows at the floors come as well."""
     program = rows.with_own_rises(known.satisfaction, rows.spans(known.values))
     curved = np.flatnonzero(rows.spread.sum(axis=1))
@@ -75,28 +68,31 @@ def _tangent_program(rows: SoftRows, floors: Floats, known: Found) -> Program:
     )
 
 
-def _finish(rows: SoftRows, floors: Floats, found: Found, context: Context, leave: float) -> Found:
+def _finish(rows: SoftRows, floors: Floats, found: Rated, context: Context, leave: float) -> Rated:
     """Raise what can rise at no loss, then break ties by the objectives."""
     for _ in range(_MOST_RAISES):
         if found.mean >= 1:
             break
-        raised, bought = raise_each(rows, found, floors, context, leave=leave)
-        if not raised or (raised.satisfaction - found.satisfaction).sum() < _NO_GAIN + bought:
+        raised, rounding_rise = raise_each(rows, found, floors, context, leave=leave)
+        if (
+            not raised
+            or (raised.satisfaction - found.satisfaction).sum() < SOLVER_NOISE + rounding_rise
+        ):
             break
         found = raised
     # Below 1, an objective's satisfaction already fixes its value.
     count = rows.objective_count
-    if (found.satisfaction[:count] < 1 - _NO_GAIN).all():
+    if (found.satisfaction[:count] < 1 - SOLVER_NOISE).all():
         return found
     better = better_objectives(rows, found, found.satisfaction, floors, context)
-    return better if better.mean > found.mean - RATIO_GAP / 100 else replace(found, settled=False)
+    return better if better.mean > found.mean - LEVEL_RESOLUTION else found.unproven
 
 
 def search_globally(
-    rows: SoftRows, floors: Floats, known: Found, context: Context, seconds: float
-) -> tuple[Found, float]:
+    rows: SoftRows, floors: Floats, known: Rated, context: Context, seconds: float
+) -> tuple[Rated, float]:
     """The best plan that SCIP leads to within `seconds`, and its bound on the mean."""
-    allowed = max(RATIO_GAP, context.mip_gap)
+    allowed = max(MEAN_GAP, context.mip_gap)
     if known.mean >= 1 - allowed or not context.deadline.remaining:
         return known, 1.0
     # SCIP takes a while to load, and most rounds never need it.
@@ -109,8 +105,8 @@ def search_globally(
     )
     if answer is None:
         return known, 1.0
-    if answer.values is not None and answer.levels.mean() > known.mean + _NO_GAIN:
-        found = _cleaned(rows, floors, Found(answer.values, answer.levels), context)
+    if answer.values is not None and answer.levels.mean() > known.mean + SOLVER_NOISE:
+        found = _cleaned(rows, floors, answer.values, answer.levels, context)
         if found and found.mean > known.mean:
             better = improve(rows, floors, found.values, context, seconds / 10)
             # At the highest floor, the check's tolerance alone can buy a little more of the mean.
@@ -119,15 +115,16 @@ def search_globally(
     return known, min(answer.bound, 1.0) if _bounds(answer.bound, known) else 1.0
 
 
-def _bounds(bound: float, found: Found) -> bool:
+def _bounds(bound: float, found: Rated) -> bool:
     """A bound under a checked plan shows that SCIP's arithmetic failed, so it proves nothing."""
-    return bound >= found.mean - RATIO_GAP / 10
+    return bound >= found.mean - LEVEL_OVERSHOOT
 
 
-def _cleaned(rows: SoftRows, floors: Floats, rough: Found, context: Context) -> Found | None:
+def _cleaned(
+    rows: SoftRows, floors: Floats, values: Floats, claimed: Floats, context: Context
+) -> Rated | None:
     """SCIP's plan leans on its tolerances. A linear program finds an exact one at its levels."""
-    allowed = rows.allows(rough.values, floors)
-    exact = rows.satisfaction(rough.values, floors)
-    levels = np.maximum(floors, np.minimum(rough.satisfaction, exact))
-    clean, _ = raise_each(rows, Found(rough.values, levels), floors, context)
-    return clean or (Found(rough.values, exact) if allowed else None)
+    rough = rated(rows, values, floors)
+    levels = np.maximum(floors, np.minimum(claimed, rough.satisfaction))
+    clean, _ = raise_each(rows, replace(rough, satisfaction=levels), floors, context)
+    return clean or (rough if rows.allows(values, floors) else None)

@@ -12,15 +12,14 @@ import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
 from alphacut.core.arrays import Bools, Floats, Ints
+from alphacut.core.tolerances import ACCUMULATED_ROUNDING, FEASIBILITY, SOLVER_NOISE
 from alphacut.model.problem import Problem, Sense
+from alphacut.rounds.goals import fixed_variables
 from alphacut.solving.program import Program
 from alphacut.solving.scaling import largest_by_row
-from alphacut.solving.verify import TOLERANCE, row_scales, rows_hold
+from alphacut.solving.verify import row_excess, row_scales, rows_hold
 
 ToleranceRule = Literal["stretch", "tighten"]
-
-# Solvers forgive a row this much, so a smaller span tells no levels apart.
-_NO_SPAN = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +51,7 @@ class SoftRows:
 
     @cached_property
     def gains(self) -> Floats:
-        """Each objective's expected coefficients, negated where it is minimised."""
+        """The matrix of the objectives' `expected_gains`."""
         return -self.base.matrix[: self.objective_count].toarray()
 
     @cached_property
@@ -113,7 +112,7 @@ class SoftRows:
     def spans(self, values: Floats) -> Floats:
         """Each row's t under a plan, or 0 where it is too small to tell levels apart."""
         spans = self.spread @ values + self.room
-        return np.where(spans > _NO_SPAN * self._unit, spans, 0.0)
+        return np.where(spans > SOLVER_NOISE * self._unit, spans, 0.0)
 
     def satisfaction(self, values: Floats, held: Floats | float = 0.0) -> Floats:
         """The satisfaction of each of `names`, under a plan that holds at level 0.
@@ -122,15 +121,16 @@ class SoftRows:
         the check on plans is not reported below it.
         """
         spans, wanted = self.spans(values), self.by_row(held)
-        slack = self.base.row_upper - self.base.matrix @ values
+        base, no_floor = self.base, np.full(len(spans), -np.inf)
+        slack = -row_excess(base.matrix, no_floor, base.row_upper, values, base.integer)
         levels = np.divide(slack, spans, out=np.ones_like(slack), where=spans > 0)
-        sizes = row_scales(self.at(held).matrix, values)
+        sizes = row_scales(self.at(held).matrix, values, base.integer)
         levels = np.where(
-            wanted * spans - slack <= TOLERANCE * sizes, np.maximum(levels, wanted), levels
+            wanted * spans - slack <= FEASIBILITY * sizes, np.maximum(levels, wanted), levels
         )
         lowest, soft = np.ones(len(self.names)), self.measure >= 0
         np.minimum.at(lowest, self.measure[soft], levels[soft])
-        return np.where(lowest > 1 - 1e-12, 1.0, np.maximum(lowest, 0.0)) + 0.0
+        return np.where(lowest > 1 - ACCUMULATED_ROUNDING, 1.0, np.maximum(lowest, 0.0)) + 0.0
 
     def with_common_rise(self, levels: Floats | float, spans: Floats | None = None) -> Program:
         """`at(levels)` and one more column, by which all levels rise if the spans are as given.
@@ -191,6 +191,7 @@ def soft_rows(
     own = rows.coefficients.filled(a)
     losses = objectives.coefficients.expected.copy()
     losses.data *= np.where(objectives.maximise, -1.0, 1.0)[objectives.coefficients.rows]
+    losses.data[fixed_variables(problem)[0][losses.indices]] = 0.0
     free, open_below = np.full(count, np.inf), np.full(len(two_sided), -np.inf)
     # Stacking keeps every entry in its place, zeros too, which lines d up with a.
     matrix = vstack([losses, own, -own[two_sided]], format="csr")

@@ -6,6 +6,7 @@ and `keep_each`, which holds each satisfaction at its own value in the `max_min`
 
 from dataclasses import dataclass
 
+from alphacut.methods.satisfaction.first_phase import first_phase
 from alphacut.methods.satisfaction.mean import best_means
 from alphacut.methods.satisfaction.options import SharedOptions, check
 from alphacut.methods.satisfaction.report import (
@@ -15,7 +16,6 @@ from alphacut.methods.satisfaction.report import (
     steps,
     tighten_hint,
 )
-from alphacut.methods.satisfaction.start import start
 from alphacut.model.problem import Problem
 from alphacut.rounds.context import Context
 from alphacut.rounds.method import Method
@@ -29,26 +29,26 @@ class Options(SharedOptions):
 
 def run(problem: Problem, options: Options, context: Context) -> Result:
     advance = steps(context, 2)
-    begun = start(problem, options.goals, options.tolerance_rule, context)
-    if isinstance(begun, Result):
-        return begun
-    level, first = begun.lowest.level, begun.max_min_plan(context)
+    phase_one = first_phase(problem, options.goals, options.tolerance_rule, context)
+    if isinstance(phase_one, Result):
+        return phase_one
+    level, first = phase_one.level, phase_one.max_min_plan(context)
     advance()
-    floors = first.satisfaction if options.keep_each else begun.rows.each(level)
-    (best,) = best_means(begun, [floors], first.values, context, advance)
-    plan = plan_over_floor(begun, best, level, context)
+    floors = first.satisfaction if options.keep_each else phase_one.rows.each(level)
+    (best,) = best_means(phase_one, [floors], first.values, context, advance)
+    plan = plan_over_floor(phase_one, best, level, context)
     gain = (
-        f"raises the mean from {share(first.mean)} to {share(best.found.mean)}"
-        if share(first.mean) != share(best.found.mean)
-        else f"leaves the mean at {share(best.found.mean)}"
+        f"raises the mean from {share(first.mean)} to {share(best.mean)}"
+        if share(first.mean) != share(best.mean)
+        else f"leaves the mean at {share(best.mean)}"
     )
     message = (
         f"On a scale from 0 to 1, no goal or soft row is satisfied less than {share(level)}. "
-        f"The second phase {gain}. {describe_plan(begun, plan)} Change 'goals' to shift the "
+        f"The second phase {gain}. {describe_plan(phase_one, plan)} Change 'goals' to shift the "
         "balance, or use compromise to see what a lower floor would gain."
-        f"{tighten_hint(begun, options.tolerance_rule)}"
+        f"{tighten_hint(phase_one, options.tolerance_rule)}"
     )
-    return Result(plan.status, message, [plan], 0, begun.details)
+    return Result(plan.status, message, [plan], 0, phase_one.details)
 
 
 METHOD = Method(

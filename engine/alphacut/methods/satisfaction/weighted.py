@@ -12,11 +12,11 @@ import numpy as np
 
 from alphacut.core.arrays import Floats
 from alphacut.core.errors import InvalidInputError
+from alphacut.core.tolerances import LEVEL_RESOLUTION
 from alphacut.core.wording import figure
-from alphacut.methods.satisfaction.lowest import LEVEL_RESOLUTION
+from alphacut.methods.satisfaction.first_phase import first_phase
 from alphacut.methods.satisfaction.report import describe_plan, plan_of, steps
 from alphacut.methods.satisfaction.rows import soft_rows
-from alphacut.methods.satisfaction.start import start
 from alphacut.methods.satisfaction.weights import best_weighted, lowest_of
 from alphacut.model.names import check_names
 from alphacut.model.problem import Problem
@@ -85,36 +85,38 @@ def _weights(names: tuple[str, ...], options: Options) -> Floats:
 def run(problem: Problem, options: Options, context: Context) -> Result:
     advance = steps(context, 2)
     weights = _weights(_names(problem), options)
-    begun = start(problem, options.goals, "stretch", context, weights)
-    if isinstance(begun, Result):
-        return begun
+    phase_one = first_phase(problem, options.goals, "stretch", context, weights)
+    if isinstance(phase_one, Result):
+        return phase_one
     advance()
-    least, highest = float(weights.min()), begun.lowest.level
+    least, highest = float(weights.min()), phase_one.level
     shares = least / weights
     big_m = options.big_m or max(
         1.0, M_RULES[options.m_rule](weights, least * highest, options.epsilon)
     )
-    known = begun.any_plan(highest * shares)
-    found = best_weighted(begun.rows, shares, big_m * least, known, context)
+    known = phase_one.any_plan(highest * shares)
+    found = best_weighted(phase_one.rows, shares, big_m * least, known, context)
     advance()
     # Rounding in a row with a large weight would be magnified, so levels are compared, not ν.
-    closed = (begun.rows.satisfaction(found.values) >= highest * shares - LEVEL_RESOLUTION).all()
+    closed = (
+        phase_one.rows.satisfaction(found.values) >= highest * shares - LEVEL_RESOLUTION
+    ).all()
     reached = lowest_of(found, shares)
     nu_max = least * max(highest, reached if reached > highest + LEVEL_RESOLUTION else 0.0)
     nu = nu_max if closed else least * reached
-    plan = plan_of(begun, found, True, context)
+    plan = plan_of(phase_one, found, context)
     details = {
-        "goals": begun.goals.details,
+        "goals": phase_one.goals.details,
         "big_m": big_m,
         "nu": nu,
         "nu_max": nu_max,
         "gap": nu_max - nu,
-        "converged": bool(closed) and begun.proven,
+        "converged": bool(closed) and phase_one.proven,
     }
     if closed:
         suggested = None
         verdict = f"The lowest weighted satisfaction is {figure(nu)}"
-        verdict += ", the highest possible." if begun.proven else "."
+        verdict += ", the highest possible." if phase_one.proven else "."
     else:
         suggested = {"epsilon": nu_max - nu, "big_m": None}
         verdict = (
@@ -127,7 +129,7 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
         if not options.weights
         else "Lower a row's weight to protect it more: a larger weight makes it matter less."
     )
-    message = f"{describe_plan(begun, plan)} {verdict} {lever}"
+    message = f"{describe_plan(phase_one, plan)} {verdict} {lever}"
     return Result(plan.status, message, [plan], 0, details, suggested)
 
 

@@ -10,20 +10,17 @@ from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from alphacut.core.arrays import Floats
 from alphacut.core.status import Status
-from alphacut.methods.satisfaction.holding import Found, solve_holding, warn_of_unbounded
+from alphacut.core.tolerances import SOLVER_NOISE
+from alphacut.methods.satisfaction.holding import Rated, rated, solve_holding, warn_of_unbounded
 from alphacut.methods.satisfaction.rows import SoftRows, with_columns
 from alphacut.rounds.context import Context
-from alphacut.solving.lexicographic import Ordered, optimise_in_order
+from alphacut.solving.lexicographic import Found, optimise_in_order
 from alphacut.solving.program import Program
-
-# M keeps ν within (m + 1) / M of its maximum. Where that is less than this, no solver can see
-# `Σ α` beside `Mν`, and the model is the same as maximising ν first.
-_NEGLIGIBLE = 1e-7
 
 
 def best_weighted(
-    rows: SoftRows, shares: Floats, big_m: float, known: Found, context: Context
-) -> Found:
+    rows: SoftRows, shares: Floats, big_m: float, known: Rated, context: Context
+) -> Rated:
     """`shares` are the least weight over each weight. `known` has the highest ν.
 
     Ties go to the higher ν. `Σ α` is then maximised once more on its own, so that the plan is not
@@ -32,25 +29,27 @@ def best_weighted(
     count, program = len(shares), _program(rows, shares)
     total = program.cost
     nu = np.append(np.zeros(len(total) - 1), rows.level_cost)
-    both = [] if count < _NEGLIGIBLE * big_m else [(big_m * nu + total) / max(1.0, big_m / 1e3)]
-    costs = np.vstack([*both, nu, total, np.pad(rows.gains, ((0, 0), (0, count + 1)))])
+    # M keeps ν within (m + 1) / M of its maximum. Where that is noise, no solver can see `Σ α`
+    # beside `Mν`, and the model is the same as maximising ν first.
+    both = [] if count < SOLVER_NOISE * big_m else [(big_m * nu + total) / max(1.0, big_m / 1e3)]
+    gains = np.vstack([*both, nu, total, np.pad(rows.gains, ((0, 0), (0, count + 1)))])
     start = np.concatenate([known.values, known.satisfaction, [lowest_of(known, shares)]])
 
-    def solve(_: Floats) -> Ordered:
-        return optimise_in_order(program, costs, np.full(len(costs), True), context, start)
+    def solve(_: Floats) -> Found:
+        return optimise_in_order(program, gains, context, start)
 
     answer = solve_holding(rows, rows.each(0.0), rows.each(0.0), solve)
     if not answer.status.has_plan:
-        return replace(known, settled=False)
+        return known.unproven
     warn_of_unbounded(rows, [index - len(both) - 2 for index in answer.unbounded], context)
-    found = Found(answer.values, rows.satisfaction(answer.values), answer.status is Status.OPTIMAL)
-    if found.settled:
+    found = rated(rows, answer.values, 0.0, answer.status)
+    if found.status is Status.OPTIMAL:
         return found
     better = max(found, known, key=lambda plan: big_m * lowest_of(plan, shares) + plan.mean * count)
-    return replace(better, settled=False)
+    return better.unproven
 
 
-def lowest_of(found: Found, shares: Floats) -> float:
+def lowest_of(found: Rated, shares: Floats) -> float:
     return float((found.satisfaction / shares).min())
 
 

@@ -16,6 +16,7 @@ from pyscipopt.scip import Expr, ExprCons, Term
 from scipy.sparse import csr_array, diags_array
 
 from alphacut.core.arrays import Floats, Ints
+from alphacut.core.tolerances import CANCELLATION, FEASIBILITY, SOLVER_NOISE, slacks
 from alphacut.solving.program import Program
 from alphacut.solving.scaling import largest_by_row
 from alphacut.solving.verify import tidy
@@ -29,7 +30,7 @@ _SETTINGS: dict[str, Any] = {
 }
 # The plans at the highest floor have no interior, and there SCIP cuts off some that are feasible.
 # A lower floor gives them one, and can only raise the bound.
-_FLOOR_GIVE = 3e-8
+_FLOOR_SLACK = slacks(SOLVER_NOISE)[-1]
 _ENDS_WITH_A_BOUND = ("optimal", "gaplimit", "timelimit", "memlimit")
 
 
@@ -96,7 +97,7 @@ def _run(scip: Any) -> bool:
 def _on_bounds(program: Program, values: Floats, units: Floats) -> Floats:
     """Move values that are next to a bound onto it. A trace of a variable gives its row a span."""
     for limits in (program.lower, program.upper):
-        values = np.where(np.abs(values - limits) <= 1e-7 * units, limits, values)
+        values = np.where(np.abs(values - limits) <= SOLVER_NOISE * units, limits, values)
     return tidy(program, values)
 
 
@@ -110,13 +111,14 @@ def _scales(model: LevelModel, values: Floats) -> tuple[Floats, Floats]:
     SCIP's tolerance on a product is absolute, and only then is it a tolerance on the level.
     """
     program = model.program
-    used = np.abs(values[~program.integer & (np.abs(values) > 1e-9)])
+    varying = ~program.integer & (program.lower < program.upper)
+    used = np.abs(values[varying & (np.abs(values) > CANCELLATION)])
     typical = float(np.median(used)) if len(used) else 1.0
     units = np.where(program.integer, 1.0, typical / np.clip(typical, 1.0, 1e3))
     largest = largest_by_row((abs(program.matrix) + model.spread) @ diags_array(units))
     largest = np.where(largest > 0, largest, 1.0)
     spans = model.spread @ values + model.room
-    wanted = np.divide(1.0, spans, out=np.zeros_like(spans), where=spans > 1e-6 * largest)
+    wanted = np.divide(1.0, spans, out=np.zeros_like(spans), where=spans > FEASIBILITY * largest)
     return units, np.clip(wanted * largest, 1.0, 1e3) / largest
 
 
@@ -138,7 +140,7 @@ class _Search:
                 program.lower / units, program.upper / units, program.integer, strict=True
             )
         ]
-        floors = np.maximum(model.floors - _FLOOR_GIVE, 0.0)
+        floors = np.maximum(model.floors - _FLOOR_SLACK, 0.0)
         self.levels = [scip.addVar(lb=floor, ub=1.0, obj=1.0) for floor in floors.tolist()]
         scip.setMaximize()
         self._terms = [Term(variable) for variable in self.columns]

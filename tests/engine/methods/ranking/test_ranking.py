@@ -45,7 +45,7 @@ def frontier(problem, functions=TRADE_OFF, **options):
     return solve(problem, "ranking", {"functions": functions, "frontier": True, **options})
 
 
-@pytest.mark.parametrize("solver", ["highs", "cbc"])
+@pytest.mark.parametrize("solver", ["highs", "cbc", "scip"])
 @pytest.mark.parametrize("name", case_names("ranking-*"))
 def test_the_reference_cases_match(name, solver):
     reference = case(name)

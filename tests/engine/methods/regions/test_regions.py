@@ -51,7 +51,7 @@ def warned(result):
     return {warning["code"]: warning["message"] for warning in result["warnings"]}
 
 
-@pytest.mark.parametrize("solver", ["highs", "cbc"])
+@pytest.mark.parametrize("solver", ["highs", "cbc", "scip"])
 @pytest.mark.parametrize("name", case_names("regions-*"))
 def test_the_reference_cases_match(name, solver):
     reference = case(name)

@@ -5,8 +5,8 @@ import pytest
 
 from alphacut.core.status import Status
 from alphacut.methods import all_methods
+from alphacut.methods.satisfaction.first_phase import first_phase
 from alphacut.methods.satisfaction.ratios import improve
-from alphacut.methods.satisfaction.start import start
 from alphacut.rounds.context import Context
 from alphacut.solving.backends.bilinear import LevelModel, maximise_mean_level
 from alphacut_schemas.api.problem import load_problem
@@ -177,9 +177,9 @@ def test_the_bound_holds_where_the_highest_floor_leaves_only_a_ray(seed):
             {"name": name, "coefficients": coefficients, "sense": "<=", "rhs": 0}
         )
     context = Context()
-    begun = start(load_problem(problem), {}, "stretch", context)
-    floors, first = begun.rows.each(begun.lowest.level), begun.max_min_plan(context)
-    rows = begun.rows_over(floors)
+    phase_one = first_phase(load_problem(problem), {}, "stretch", context)
+    floors, first = phase_one.rows.each(phase_one.level), phase_one.max_min_plan(context)
+    rows = phase_one.rows_over(floors)
     model = LevelModel(rows.base, rows.spread, rows.room, rows.measure, floors)
     bound = maximise_mean_level(model, first.values, first.satisfaction, 1e-5, 60).bound
     assert bound >= improve(rows, floors, first.values, context, 60).mean - 1e-6

@@ -8,28 +8,31 @@ import numpy as np
 
 from alphacut.core.arrays import Floats
 from alphacut.core.status import Status
+from alphacut.core.tolerances import slacks
 from alphacut.methods.satisfaction.default_goals import Goals, settle_goals
-from alphacut.methods.satisfaction.holding import Found, better_objectives
-from alphacut.methods.satisfaction.lowest import Lowest, raise_lowest
+from alphacut.methods.satisfaction.holding import Rated, better_objectives, rated
+from alphacut.methods.satisfaction.lowest import raise_lowest
 from alphacut.methods.satisfaction.no_plan import without_plan
 from alphacut.methods.satisfaction.rows import SoftRows, ToleranceRule, soft_rows
 from alphacut.model.problem import Problem, Sense
 from alphacut.rounds.context import Context
 from alphacut.rounds.goals import Goal
 from alphacut.rounds.result import Result
-
-# A default goal is an optimum, known up to rounding. It gives way by these shares of its terms.
-_GIVE = (0.0, 1e-10, 1e-7)
+from alphacut.solving.lexicographic import Found
 
 
 @dataclass(frozen=True, eq=False)
-class Start:
-    """`lowest` has a plan. With weights, its level is ν over the least weight."""
+class FirstPhase:
+    """The first phase: `lowest` has a plan that reaches λ*, or with weights, ν over the least."""
 
     problem: Problem
     rows: SoftRows
     goals: Goals
-    lowest: Lowest
+    lowest: Found
+
+    @property
+    def level(self) -> float:
+        return self.lowest.objective
 
     @property
     def proven(self) -> bool:
@@ -37,30 +40,29 @@ class Start:
 
     @property
     def details(self) -> dict[str, Any]:
-        return {"goals": self.goals.details, "max_min": self.lowest.level}
+        return {"goals": self.goals.details, "max_min": self.level}
 
     def rows_over(self, floors: Floats) -> SoftRows:
         """Few plans reach λ*. Saying which saves a solver from finding that out by rounding."""
         face = self.lowest.face
-        at_top = face is not None and floors.min() >= self.lowest.level
+        at_top = face is not None and floors.min() >= self.level
         return self.rows.within(face) if face and at_top else self.rows
 
-    def any_plan(self, floors: Floats) -> Found:
-        values = self.lowest.values
-        return Found(values, self.rows.satisfaction(values, floors))
+    def any_plan(self, floors: Floats) -> Rated:
+        return rated(self.rows, self.lowest.values, floors)
 
-    def max_min_plan(self, context: Context) -> Found:
-        floors = self.rows.each(self.lowest.level)
+    def max_min_plan(self, context: Context) -> Rated:
+        floors = self.rows.each(self.level)
         return better_objectives(self.rows, self.any_plan(floors), floors, floors, context)
 
 
-def start(
+def first_phase(
     problem: Problem,
     given: Mapping[str, Goal],
     rule: ToleranceRule,
     context: Context,
     weights: Floats | None = None,
-) -> Start | Result:
+) -> FirstPhase | Result:
     """A `Result` says why there is no plan. With `weights`, coefficients take expected values."""
     expected = weights is not None
     _warn_of_unused_fuzziness(problem, expected, context)
@@ -69,8 +71,9 @@ def start(
     goals = settle_goals(problem, stretched, given, context)
     if not goals.status.has_plan:
         return without_plan(problem, free, goals, given, rule, goals.status, context)
-    for give in _GIVE if goals.sizes.any() else _GIVE[:1]:
-        rows = weighed = goals.applied(problem, free, give)
+    # A default goal is an optimum, known only up to rounding.
+    for slack in slacks() if goals.sizes.any() else (0.0,):
+        rows = weighed = goals.applied(free, slack)
         if weights is not None:
             weighed = replace(rows, room=rows.room * rows.by_row(weights.min() / weights))
         lowest = raise_lowest(weighed, context, goals.seeds)
@@ -78,7 +81,7 @@ def start(
             break
     if not lowest.status.has_plan:
         return without_plan(problem, free, goals, given, rule, lowest.status, context)
-    return Start(problem, rows, goals, lowest)
+    return FirstPhase(problem, rows, goals, lowest)
 
 
 def _warn_of_unused_fuzziness(problem: Problem, expected: bool, context: Context) -> None:
