@@ -12,6 +12,8 @@ from alphacut.core.arrays import Bools, Floats, Ints
 
 _CANCELLED = 1e-14
 
+NO_RULE = -1
+
 
 @dataclass(frozen=True, eq=False)
 class FuzzyArray:
@@ -20,11 +22,13 @@ class FuzzyArray:
     `corners` has one row `a1 <= a2 <= a3 <= a4` per number. A number is the trapezoid on its
     corners unless `curves` holds its cuts, as rows `[level, low, high]` from level 0 to 1.
     `written_fuzzy` marks what the user spelled as fuzzy, which uncertainty rules leave alone.
+    `rules` has the position of the rule that made each number fuzzy, or `NO_RULE`.
     """
 
     corners: Floats
     written_fuzzy: Bools
     curves: Mapping[int, Floats] = field(default_factory=dict)
+    rules: Ints | None = None
 
     @classmethod
     def crisp(cls, values: Floats) -> Self:
@@ -37,6 +41,10 @@ class FuzzyArray:
     @cached_property
     def is_fuzzy(self) -> Bools:
         return self.corners[:, 3] > self.corners[:, 0]
+
+    @property
+    def rule_of(self) -> Ints:
+        return np.full(len(self), NO_RULE, dtype=np.int32) if self.rules is None else self.rules
 
     @cached_property
     def expected_interval(self) -> tuple[Floats, Floats]:
@@ -69,6 +77,34 @@ class FuzzyArray:
         curves = {i - start: cuts for i, cuts in self.curves.items() if start <= i < stop}
         return FuzzyArray(self.corners[start:stop], self.written_fuzzy[start:stop], curves)
 
+    def cuts_of(self, index: int) -> Floats:
+        """One number's cuts, whether it is curved or not."""
+        a1, a2, a3, a4 = self.corners[index]
+        return self.curves.get(index, np.array([[0.0, a1, a4], [1.0, a2, a3]]))
+
+    def taken(self, positions: Ints) -> "FuzzyArray":
+        curved = np.flatnonzero(np.isin(positions, list(self.curves))) if self.curves else ()
+        curves = {int(at): self.curves[int(positions[at])] for at in curved}
+        rules = None if self.rules is None else self.rules[positions]
+        return FuzzyArray(self.corners[positions], self.written_fuzzy[positions], curves, rules)
+
+    def joined(self, more: "FuzzyArray") -> "FuzzyArray":
+        ruled = self.rules is not None or more.rules is not None
+        return FuzzyArray(
+            np.concatenate([self.corners, more.corners]),
+            np.concatenate([self.written_fuzzy, more.written_fuzzy]),
+            {**self.curves, **{len(self) + at: cuts for at, cuts in more.curves.items()}},
+            np.concatenate([self.rule_of, more.rule_of]) if ruled else None,
+        )
+
+    def replaced(self, positions: Ints, others: "FuzzyArray") -> "FuzzyArray":
+        """These numbers, with `others` at `positions`."""
+        if not len(positions):
+            return self
+        order = np.arange(len(self))
+        order[positions] = len(self) + np.arange(len(positions))
+        return self.joined(others).taken(order)
+
 
 @dataclass(frozen=True, eq=False)
 class FuzzyMatrix:
@@ -96,6 +132,15 @@ class FuzzyMatrix:
         """The crisp matrix with one of `values` in the place of each entry."""
         parts = (np.array(values), self.columns.copy(), self.row_starts.copy())
         return csr_array(parts, shape=(self.height, self.width))
+
+    def positions(self, rows: Ints, columns: Ints) -> Ints:
+        """Where each of these places stands among the entries, or -1 if it has none."""
+        if not len(rows) or not len(self.columns):
+            return np.full(len(rows), -1)
+        places = self.rows.astype(np.int64) * self.width + self.columns
+        wanted = rows.astype(np.int64) * self.width + columns
+        found = np.minimum(np.searchsorted(places, wanted), len(places) - 1)
+        return np.where(places[found] == wanted, found, -1)
 
     def row(self, index: int) -> tuple[Ints, FuzzyArray]:
         """One row's columns, and their entries."""
