@@ -23,7 +23,9 @@ import redis
 from sqlalchemy import make_url
 
 from alphacut_services.runtime.settings import Settings
+from alphacut_services.store import keys
 from alphacut_services.store.database import Database
+from alphacut_services.store.roles import Role
 
 ALPHACUT = [sys.executable, "-m", "alphacut_services"]
 POSTGRESQL = os.environ.get("ALPHACUT_TEST_DATABASE_URL")
@@ -222,6 +224,12 @@ class Deployment:
             yield opened
         finally:
             opened.engine.dispose()
+
+    def client(self, tenant, role="admin", name=None, expires_at=None):
+        """With a new key, which is stored directly: the command takes a second to start."""
+        with self.database() as database, database.write() as connection:
+            _, secret = keys.create(connection, tenant, name, Role(role), expires_at)
+        return Api(self.address, secret)
 
     def create_key(self, tenant, *arguments):
         done = self.run("keys", "create", "--tenant", tenant, *arguments)

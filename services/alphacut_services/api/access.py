@@ -1,4 +1,4 @@
-"""What every request passes through: its id, its caller, the rate limit and the log."""
+"""What every request passes through: its id, its caller and their role, the rate limit and the log."""
 
 import re
 import secrets
@@ -6,14 +6,15 @@ import time
 from urllib.parse import urlsplit
 
 import structlog
-from flask import Flask, Response, g, request
+from flask import Flask, Response, current_app, g, request
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Forbidden, Unauthorized
 
-from alphacut_services.api.routing import service
+from alphacut_services.api.routing import least_role, service
 from alphacut_services.jobs.service import LOCAL_TENANT, Caller
 from alphacut_services.runtime.loopback import is_loopback
 from alphacut_services.store import keys
+from alphacut_services.store.roles import Role
 
 log = structlog.get_logger()
 
@@ -49,9 +50,11 @@ def _admit() -> None:
     if not with_keys:
         _refuse_other_sites()
     if request.path.startswith("/v1/"):
-        g.caller = _key_holder() if with_keys else Caller(LOCAL_TENANT, g.request_id)
+        g.caller = _authenticated() if with_keys else _local_user()
         structlog.contextvars.bind_contextvars(tenant=g.caller.tenant)
         service().rate_limit.count(g.caller.tenant)
+        if view := current_app.view_functions.get(request.endpoint or ""):
+            g.caller.require(least_role(view))
 
 
 def _refuse_other_sites() -> None:
@@ -72,16 +75,36 @@ def _host_name(host: str) -> str:
         return ""
 
 
-def _key_holder() -> Caller:
-    scheme, _, key = request.headers.get("Authorization", "").partition(" ")
-    if scheme.lower() == "bearer":
-        with service().database.read() as connection:
-            if found := keys.find(connection, key.strip()):
-                return Caller(found.tenant, g.request_id, found.id, found.name)
-    raise Unauthorized(
-        "Send a valid API key as 'Authorization: Bearer KEY'.",
-        www_authenticate=WWWAuthenticate("bearer"),
+def _local_user() -> Caller:
+    return Caller(LOCAL_TENANT, request_id=g.request_id, role=Role.ADMIN)
+
+
+def _authenticated() -> Caller:
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    if scheme.lower() != "bearer":
+        raise _unauthorized()
+    return _key_holder(secret.strip())
+
+
+def _key_holder(secret: str) -> Caller:
+    with service().database.read() as connection:
+        key = keys.find(connection, secret)
+    if key is None or key.state == "revoked":
+        raise _unauthorized()
+    if key.state == "expired":
+        raise _unauthorized(f"This key expired on {key.expires_at:%F at %R} UTC. Ask for another.")
+    return Caller(
+        key.tenant,
+        request_id=g.request_id,
+        key_id=key.id,
+        key_name=key.name,
+        role=key.role,
+        expires_at=key.expires_at,
     )
+
+
+def _unauthorized(why: str = "Send a valid API key as 'Authorization: Bearer KEY'.") -> Exception:
+    return Unauthorized(why, www_authenticate=WWWAuthenticate("bearer"))
 
 
 def _finish(response: Response) -> Response:

@@ -1,6 +1,10 @@
 """Puts the Flask application together."""
 
+from collections.abc import Iterator
+from importlib import import_module
 from importlib.metadata import version
+from pathlib import Path
+from pkgutil import iter_modules
 
 from flask import Flask
 from flask_smorest import Api
@@ -8,10 +12,10 @@ from flask_smorest import Api
 from alphacut_schemas.api.problem_schema import ProblemSchema
 from alphacut_schemas.api.replies.common import ErrorSchema
 from alphacut_services import console
-from alphacut_services.api import access, catalogue, jobs, operations, problems, results, viewer
+from alphacut_services.api import access, viewer
 from alphacut_services.api.bodies import StrictRequest
 from alphacut_services.api.errors import register_error_handlers
-from alphacut_services.api.routing import IdConverter
+from alphacut_services.api.routing import IdConverter, Routes
 from alphacut_services.jobs.service import Service
 from alphacut_services.runtime.logs import configure_logs
 from alphacut_services.runtime.settings import Settings
@@ -27,6 +31,14 @@ for feedback, which revises its options or accepts a plan.
 class _Api(Api):  # type: ignore[misc]
     ERROR_SCHEMA = ErrorSchema
     DEFAULT_ERROR_RESPONSE_NAME = None
+
+
+def _declared_routes() -> Iterator[Routes]:
+    """The `routes` of every module in this folder that has them."""
+    for found in iter_modules([str(Path(__file__).parent)], f"{__package__}."):
+        routes = getattr(import_module(found.name), "routes", None)
+        if isinstance(routes, Routes):
+            yield routes
 
 
 def create_app() -> Flask:
@@ -51,8 +63,8 @@ def create_app() -> Flask:
     api = _Api(app)
     api.spec.components.schema("Problem", schema=ProblemSchema)
     api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
-    for module in (problems, jobs, results, catalogue, operations):
-        api.register_blueprint(module.routes.blueprint)
+    for routes in _declared_routes():
+        api.register_blueprint(routes.blueprint)
     app.register_blueprint(viewer.blueprint)
     app.register_blueprint(console.blueprint)
     access.guard(app)

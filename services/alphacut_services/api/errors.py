@@ -15,13 +15,18 @@ from alphacut_schemas.common.fields import faults_in
 from alphacut_schemas.common.limits import TooLargeError, UnreadableError
 from alphacut_services.api.routing import ERROR_TYPE, reply, service
 from alphacut_services.store.database import DATABASE_ERRORS
-from alphacut_services.store.errors import ConflictError, NotFoundError, ThrottledError
+from alphacut_services.store.errors import (
+    ConflictError,
+    ForbiddenError,
+    NotFoundError,
+    ThrottledError,
+)
 from alphacut_services.store.idempotency import KeyReusedError
 
 log = structlog.get_logger()
 
 _PLAIN = {UnreadableError: 400, NotFoundError: 404, ConflictError: 409, TooLargeError: 413}
-_PLAIN |= dict.fromkeys((NoMoreData, ParseException), 400)
+_PLAIN |= {ForbiddenError: 403, NoMoreData: 400, ParseException: 400}
 
 
 def error_reply(status: int, detail: str, **members: Any) -> Response:

@@ -13,6 +13,7 @@ from werkzeug.routing import BaseConverter
 from alphacut_schemas.api.replies.common import ErrorSchema
 from alphacut_services.jobs.service import Caller, Service
 from alphacut_services.store.identifiers import ID_PATTERN
+from alphacut_services.store.roles import Role
 
 ViewT = TypeVar("ViewT", bound=Callable[..., Response])
 
@@ -22,6 +23,7 @@ TABLE_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 
+_ROLE_BY_VERB = {"GET": Role.VIEWER, "POST": Role.PLANNER}
 _ANY_KEYED_ROUTE = (401, 403, 422, 429, 503)
 _IDEMPOTENCY_KEY = {
     "in": "header",
@@ -47,6 +49,11 @@ def service() -> Service:
 def caller() -> Caller:
     found: Caller = g.caller
     return found
+
+
+def least_role(view: Callable[..., Any]) -> Role:
+    """A view that was not declared through `Routes` is for admins alone."""
+    return getattr(view, "least_role", Role.ADMIN)
 
 
 def reply(document: Any, status: int = 200, **headers: str) -> Response:
@@ -88,12 +95,20 @@ class Routes:
         bodies: Mapping[str, Any] | None = None,
         errors: Sequence[int] = (),
         also_as: Sequence[str] = (),
+        role: Role | None = None,
     ) -> Callable[[ViewT], ViewT]:
-        """`bodies` maps media types to schemas, and `also_as` lists other media types of a 200."""
+        """`bodies` maps media types to schemas, and `also_as` lists other media types of a 200.
+
+        `role` is the least that may call. By default a viewer may GET, a planner may POST, and any
+        other verb needs an admin.
+        """
         keyed = rule.startswith("/v1/")
+        least = role or _ROLE_BY_VERB.get(verb, Role.ADMIN)
         codes = {*errors, *(_ANY_KEYED_ROUTE if keyed else (403,))}
         codes |= {404} if "<" in rule else set()
         notes: dict[str, Any] = {"security": [{"key": []}] if keyed else []}
+        if keyed:
+            notes["x-role"] = least.value
         if bodies:
             codes |= {400, 413, 415}
             content = {kind: {"schema": schema} for kind, schema in bodies.items()}
@@ -113,6 +128,7 @@ class Routes:
             if keyed:
                 routed = api.arguments(query, location="query", unknown=RAISE)(routed)
             parameters = [_IDEMPOTENCY_KEY] if bodies else None
+            routed.least_role = least
             api.route(rule, methods=[verb], parameters=parameters)(routed)
             return view
 

@@ -1,24 +1,31 @@
 """The parts that an API process shares between its requests."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from alphacut_services.jobs.problem_cache import ProblemCache
 from alphacut_services.jobs.watcher import Watcher
 from alphacut_services.runtime.broker import Broker
 from alphacut_services.runtime.rate_limit import RateLimit
 from alphacut_services.runtime.settings import Settings
+from alphacut_services.store.audit import Actor
 from alphacut_services.store.database import Database
+from alphacut_services.store.errors import ForbiddenError
+from alphacut_services.store.roles import Role
 
 # The tenant of every request while authentication is off.
 LOCAL_TENANT = "local"
 
 
-@dataclass(frozen=True)
-class Caller:
-    tenant: str
+@dataclass(frozen=True, kw_only=True)
+class Caller(Actor):
     request_id: str
-    key_id: str | None = None
-    key_name: str | None = None
+    role: Role
+    expires_at: datetime | None = None
+
+    def require(self, role: Role, act: str = "This") -> None:
+        if not self.role.includes(role):
+            raise ForbiddenError(f"{act} needs the role {role}, and yours is {self.role}.")
 
 
 class Service:

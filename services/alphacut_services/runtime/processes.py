@@ -28,7 +28,7 @@ _STOP_SECONDS = 6
 
 def api(listener: socket.socket) -> Part:
     """We hold the socket, so requests wait in its backlog while the API restarts."""
-    config = "python:alphacut_services.api.gunicorn_config"
+    config = "python:alphacut_services.api.server.gunicorn_config"
     bind = f"fd://{listener.fileno()}"
     return Part("api", [*_PYTHON, "gunicorn", "-c", config, "-b", bind], [listener.fileno()])
 

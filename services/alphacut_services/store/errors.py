@@ -8,6 +8,10 @@ class NotFoundError(Exception):
         super().__init__(f"There is no such {kind}.")
 
 
+class ForbiddenError(Exception):
+    """The caller's role does not allow this."""
+
+
 class ConflictError(Exception):
     """The resource is in a state that does not allow this."""
 

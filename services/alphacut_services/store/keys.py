@@ -2,43 +2,75 @@
 
 import hashlib
 import secrets
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
 
-from sqlalchemy import Connection, Row, bindparam, func, insert, or_, select, update
+from sqlalchemy import Connection, Row, bindparam, insert, or_, select, update
 
 from alphacut_services.store.database import now
+from alphacut_services.store.roles import Role
 from alphacut_services.store.tables.access import api_keys
 
-Key = Row[*tuple[Any, ...]]
+PREFIX = "ak_"
 
-_FIND = select(api_keys).where(
-    api_keys.c.digest == bindparam("digest"), api_keys.c.revoked_at.is_(None)
-)
-
-
-def _digest(key: str) -> str:
-    return hashlib.sha256(key.encode(errors="replace")).hexdigest()
+_KEYS = select(*(column for column in api_keys.c if column.name != "digest"))
+_FIND = _KEYS.where(api_keys.c.digest == bindparam("digest"))
 
 
-def create(connection: Connection, tenant: str, name: str | None) -> tuple[str, str]:
-    """The new key's id, and the key, which cannot be read again."""
-    key_id = secrets.token_hex(6)
-    key = f"ak_{key_id}_{secrets.token_hex(32)}"
-    row = {"id": key_id, "tenant": tenant, "name": name, "digest": _digest(key)}
-    connection.execute(insert(api_keys), {**row, "created_at": now()})
-    return key_id, key
+@dataclass(frozen=True)
+class Key:
+    id: str
+    tenant: str
+    name: str | None
+    role: Role
+    created_at: datetime
+    expires_at: datetime | None
+    revoked_at: datetime | None = None
+
+    @property
+    def state(self) -> Literal["active", "expired", "revoked"]:
+        if self.revoked_at:
+            return "revoked"
+        return "expired" if self.expires_at and self.expires_at <= now() else "active"
 
 
-def find(connection: Connection, key: str) -> Key | None:
-    return connection.execute(_FIND, {"digest": _digest(key)}).first()
+def _key(row: Row[*tuple[Any, ...]]) -> Key:
+    return Key(**row._asdict() | {"role": Role(row.role)})
 
 
-def everything(connection: Connection) -> Sequence[Key]:
-    return connection.execute(select(api_keys).order_by(api_keys.c.created_at)).all()
+def _digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def revoke(connection: Connection, id_or_key: str) -> bool:
-    named = or_(api_keys.c.id == id_or_key, api_keys.c.digest == _digest(id_or_key))
-    revoked = update(api_keys).values(revoked_at=func.coalesce(api_keys.c.revoked_at, now()))
-    return bool(connection.execute(revoked.where(named)).rowcount)
+def create(
+    connection: Connection,
+    tenant: str,
+    name: str | None = None,
+    role: Role = Role.ADMIN,
+    expires_at: datetime | None = None,
+) -> tuple[Key, str]:
+    """The new key, and its secret, which cannot be read again."""
+    key = Key(secrets.token_hex(6), tenant, name, role, now(), expires_at)
+    secret = f"{PREFIX}{key.id}_{secrets.token_hex(32)}"
+    connection.execute(insert(api_keys), {**vars(key), "digest": _digest(secret)})
+    return key, secret
+
+
+def find(connection: Connection, secret: str) -> Key | None:
+    """In whatever state it is."""
+    row = connection.execute(_FIND, {"digest": _digest(secret)}).first()
+    return _key(row) if row else None
+
+
+def everything(connection: Connection) -> list[Key]:
+    return [_key(row) for row in connection.execute(_KEYS.order_by(api_keys.c.created_at))]
+
+
+def revoke(connection: Connection, id_or_secret: str) -> Key | None:
+    """The key as it was before."""
+    named = or_(api_keys.c.id == id_or_secret, api_keys.c.digest == _digest(id_or_secret))
+    row = connection.execute(_KEYS.where(named).with_for_update()).first()
+    if row and not row.revoked_at:
+        connection.execute(update(api_keys).values(revoked_at=now()).where(named))
+    return _key(row) if row else None

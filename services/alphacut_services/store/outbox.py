@@ -1,29 +1,49 @@
-"""Webhooks that are still to be delivered, and the secrets that sign them."""
+"""Webhooks that are still to be delivered."""
 
-import base64
-import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import orjson
-from sqlalchemy import Connection, Row, delete, func, insert, select, text, update
+from sqlalchemy import Connection, delete, func, insert, select, update
 
-from alphacut_services.store import counters
+from alphacut_services.store import counters, webhook_secrets
 from alphacut_services.store.database import Clock
 from alphacut_services.store.documents import job_event
 from alphacut_services.store.identifiers import new_id
-from alphacut_services.store.tables.webhooks import outbox, webhook_secrets
-
-Message = Row[*tuple[Any, ...]]
-
-_ADD_SECRET = text(
-    "INSERT INTO webhook_secrets (tenant, secret) VALUES (:tenant, :secret) ON CONFLICT DO NOTHING"
-)
+from alphacut_services.store.tables.webhooks import outbox
 
 
-def add(connection: Connection, job: Row[*tuple[Any, ...]]) -> None:
-    row = {"id": new_id(), "tenant": job.tenant, "job_id": job.id, "url": job.webhook_url}
-    body = orjson.dumps(job_event(job), option=orjson.OPT_UTC_Z)
+@dataclass(frozen=True)
+class Message:
+    """An event about a job or a batch. `attempts` counts the one in hand."""
+
+    id: str
+    tenant: str
+    job_id: str | None
+    batch_id: str | None
+    url: str
+    attempts: int
+    due_at: float
+    body: bytes
+
+
+def add(connection: Connection, job: Any) -> None:
+    post(connection, job.tenant, job.webhook_url, job_event(job), job_id=job.id)
+
+
+def post(
+    connection: Connection,
+    tenant: str,
+    url: str,
+    event: Mapping[str, Any],
+    *,
+    job_id: str | None = None,
+    batch_id: str | None = None,
+) -> None:
+    """Call inside the transaction that makes the change which `event` reports."""
+    row = {"id": new_id(), "tenant": tenant, "job_id": job_id, "batch_id": batch_id, "url": url}
+    body = orjson.dumps(event, option=orjson.OPT_UTC_Z)
     connection.execute(insert(outbox).values(**row, attempts=0, due_at=Clock(), body=body))
 
 
@@ -44,7 +64,8 @@ def claim(
     due = due.where(outbox.c.tenant.not_in(not_for), *(~match for match in passed_over))
     first = due.limit(1).with_for_update(skip_locked=True).scalar_subquery()
     taken = update(outbox).values(attempts=outbox.c.attempts + 1, due_at=Clock() + seconds)
-    return connection.execute(taken.where(outbox.c.id == first).returning(outbox)).first()
+    row = connection.execute(taken.where(outbox.c.id == first).returning(outbox)).first()
+    return Message(**row._asdict()) if row else None
 
 
 def postpone(connection: Connection, message: Message, seconds: float) -> None:
@@ -63,8 +84,4 @@ def pending(connection: Connection) -> int:
 
 
 def signing_secret(connection: Connection, tenant: str) -> str:
-    """Made on first use. Each tenant has its own, so none can forge another's webhooks."""
-    fresh = "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
-    connection.execute(_ADD_SECRET, {"tenant": tenant, "secret": fresh})
-    query = select(webhook_secrets.c.secret).where(webhook_secrets.c.tenant == tenant)
-    return str(connection.execute(query).scalar_one())
+    return webhook_secrets.get(connection, tenant).current

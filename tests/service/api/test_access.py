@@ -1,68 +1,38 @@
 """Keys, tenants, and who may reach a service without keys."""
 
-import re
-
 import pytest
 
-from alphacut_services.api.app import create_app
 from alphacut_services.store.tables.access import api_keys
+from tests.service.api.routes import filled, guarded_routes
 from tests.support.deployment import Api
 from tests.support.models import capped
-
-PUBLIC = {
-    "operations.get_health",
-    "operations.get_readiness",
-    "operations.get_metrics",
-    "api-docs.openapi_json",
-    "console.page",
-    "console.static",
-    "console.chart_library",
-    "console.list_examples",
-    "console.get_example",
-    "viewer.page",
-    "viewer.start",
-    "viewer.static",
-}
 
 
 @pytest.fixture(scope="module")
 def tenants(keyed_service):
-    keys = [
-        keyed_service.create_key(tenant, "--name", f"{tenant} ERP") for tenant in ("north", "south")
-    ]
-    with Api(keyed_service.address, keys[0]) as north, Api(keyed_service.address, keys[1]) as south:
+    north, south = (keyed_service.client(one, name=f"{one} ERP") for one in ("north", "south"))
+    with north, south:
         yield north, south
 
 
-def every_route(service, monkeypatch):
-    for name, value in service.environment.items():
-        monkeypatch.setenv(name, value)
-    # Only the routes are read, so this broker is never reached.
-    monkeypatch.setenv("ALPHACUT_BROKER_URL", "redis+socket:///nowhere")
-    return list(create_app().url_map.iter_rules())
-
-
-def test_every_route_needs_a_key_and_hides_other_tenants(keyed_service, tenants, monkeypatch):
+def test_every_route_needs_a_key_and_hides_other_tenants(keyed_service, tenants):
     north, south = tenants
-    job = north.run(capped(1), interactive=True)
-    parts = {"job_id": job["id"], "problem_id": job["problem_id"], "number": "1"}
-    routes = every_route(keyed_service, monkeypatch)
-    assert {rule.endpoint for rule in routes} >= PUBLIC
-    guarded = [rule for rule in routes if rule.endpoint not in PUBLIC]
-    assert len(guarded) >= 15
-    for rule in guarded:
-        path = re.sub(r"<\w+:(\w+)>", lambda found: parts[found[1]], rule.rule)
-        for verb in rule.methods - {"OPTIONS"}:
-            body = {"round": 1, "action": "accept"} if verb == "POST" else None
-            for key in ({}, {"Authorization": "Bearer ak_wrong"}, {"Authorization": "Basic eDp5"}):
-                response = keyed_service.api.request(verb, path, json=body, headers=key)
-                assert response.status_code == 401, (verb, path)
-                assert response.headers["WWW-Authenticate"].startswith("Bearer")
-            if rule.arguments:
-                assert south.request(verb, path, json=body).status_code == 404, (verb, path)
-            if verb == "GET":
-                assert north.get(path).status_code == 200, path
-                assert job["problem_id"] not in south.get(path).text, path
+    job = north.run(capped(1), method="alpha_sweep", interactive=True)
+    north.expect(200, "POST", "/v1/webhook-secret/rotate")
+    ids = {"job_id": job["id"], "problem_id": job["problem_id"]}
+    ids["event_id"] = north.read("/v1/audit")["items"][0]["id"]
+    for verb, rule in guarded_routes():
+        path = filled(rule, ids)
+        body = {"round": 1, "action": "accept"} if verb == "POST" else None
+        for key in ({}, {"Authorization": "Bearer ak_wrong"}, {"Authorization": "Basic eDp5"}):
+            response = keyed_service.api.request(verb, path, json=body, headers=key)
+            assert response.status_code == 401, (verb, path)
+            assert response.headers["WWW-Authenticate"].startswith("Bearer")
+        if path != rule:
+            assert south.request(verb, path, json=body).status_code == 404, (verb, path)
+        if verb == "GET":
+            assert north.get(path).status_code == 200, path
+            assert job["problem_id"] not in south.get(path).text, path
     assert north.again(job) == job
     south.expect(404, "POST", "/v1/jobs", json={"problem_id": job["problem_id"], "method": "crisp"})
     assert south.read("/v1/jobs", problem_id=job["problem_id"])["items"] == []

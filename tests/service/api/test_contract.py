@@ -48,7 +48,8 @@ def test_no_request_gets_a_server_error_or_a_reply_outside_the_spec(
     command += ["--header", f"Authorization: Bearer {key}", "--suppress-health-check", "all"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "Tested: 18" in done.stdout
+    paths = keyed_service.api.read("/openapi.json")["paths"].values()
+    assert f"Tested: {sum(len(path.keys() - {'parameters'}) for path in paths)}" in done.stdout
 
 
 def test_the_replies_about_every_example_keep_to_the_spec(api):

@@ -12,7 +12,7 @@ import structlog
 from standardwebhooks.webhooks import Webhook
 
 from alphacut_services.runtime.webhook_targets import Networks, RefusedTargetError
-from alphacut_services.store import outbox
+from alphacut_services.store import outbox, webhook_secrets
 from alphacut_services.store.database import DATABASE_ERRORS, Database, now
 from alphacut_services.store.outbox import Message
 from alphacut_workers.duties.webhook_transport import guarded_post
@@ -80,10 +80,10 @@ class Courier:
                 message = outbox.claim(connection, _HOLD_SECONDS, receivers, tenants)
                 if message is None:
                     return False
-                secret = outbox.signing_secret(connection, message.tenant)
+                secrets = webhook_secrets.get(connection, message.tenant).signing
             self._in_flight.append(message)
         try:
-            outcome, cause = self._deliver(message, secret)
+            outcome, cause = self._deliver(message, secrets)
         finally:
             with self._choosing:
                 self._in_flight.remove(message)
@@ -98,14 +98,17 @@ class Courier:
         write(f"webhook {outcome}", job_id=message.job_id, attempt=message.attempts, cause=cause)
         return True
 
-    def _deliver(self, message: Message, secret: str) -> tuple[str, str]:
+    def _deliver(self, message: Message, secrets: list[str]) -> tuple[str, str]:
         message_id, moment = f"msg_{message.id}", now()
+        signatures = (
+            Webhook(one).sign(message_id, moment, message.body.decode()) for one in secrets
+        )
         headers = {
             "content-type": "application/json",
             "user-agent": "Alphacut",
             "webhook-id": message_id,
             "webhook-timestamp": str(int(moment.timestamp())),
-            "webhook-signature": Webhook(secret).sign(message_id, moment, message.body.decode()),
+            "webhook-signature": " ".join(signatures),
         }
         try:
             status = guarded_post(message.url, headers, message.body, self._allowed)

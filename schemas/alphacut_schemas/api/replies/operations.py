@@ -2,11 +2,12 @@
 
 from marshmallow import fields
 
-from alphacut_schemas.api.replies.common import Reply, always
+from alphacut_schemas.api.replies.common import Reply, always, nullable
 
 
 class WebhookSecretSchema(Reply):
     secret = always(fields.String)
+    previous_until = nullable(fields.DateTime, about="Until then the earlier secret also signs.")
 
 
 class HealthSchema(Reply):

@@ -10,7 +10,7 @@ from sqlalchemy import (
     Text,
 )
 
-from alphacut_services.store.tables.base import metadata
+from alphacut_services.store.tables.base import Moment, metadata
 
 # No foreign key: deleting a job does not take back the news that it ended.
 outbox = Table(
@@ -18,7 +18,8 @@ outbox = Table(
     metadata,
     Column("id", Text, primary_key=True),
     Column("tenant", Text, nullable=False),
-    Column("job_id", Text, nullable=False),
+    Column("job_id", Text),
+    Column("batch_id", Text),
     Column("url", Text, nullable=False),
     Column("attempts", Integer, nullable=False),
     Column("due_at", Double, nullable=False),
@@ -31,4 +32,6 @@ webhook_secrets = Table(
     metadata,
     Column("tenant", Text, primary_key=True),
     Column("secret", Text, nullable=False),
+    Column("previous", Text),
+    Column("previous_until", Moment),
 )

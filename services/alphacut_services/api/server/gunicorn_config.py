@@ -21,7 +21,7 @@ def _most_open_files(wanted: int) -> int:
 
 
 wsgi_app = "alphacut_services.api.app:create_app()"
-worker_class = "alphacut_services.api.http_worker.LingeringWorker"
+worker_class = "alphacut_services.api.server.http_worker.LingeringWorker"
 workers = _settings.api_processes
 threads = _settings.max_long_polls + _SPARE_THREADS
 # A connection can also hold a selector and an uploaded file.
