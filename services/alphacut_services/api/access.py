@@ -8,11 +8,12 @@ from urllib.parse import urlsplit
 import structlog
 from flask import Flask, Response, current_app, g, request
 from werkzeug.datastructures import WWWAuthenticate
-from werkzeug.exceptions import Forbidden, Unauthorized
+from werkzeug.exceptions import Forbidden, ServiceUnavailable, Unauthorized
 
 from alphacut_services.api.routing import least_role, service
 from alphacut_services.jobs.service import LOCAL_TENANT, Caller
 from alphacut_services.runtime.loopback import is_loopback
+from alphacut_services.runtime.oidc import InvalidTokenError, Issuer, IssuerDownError
 from alphacut_services.store import keys
 from alphacut_services.store.roles import Role
 
@@ -83,7 +84,33 @@ def _authenticated() -> Caller:
     scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
     if scheme.lower() != "bearer":
         raise _unauthorized()
-    return _key_holder(secret.strip())
+    secret, issuer = secret.strip(), service().issuer
+    if issuer and not secret.startswith(keys.PREFIX):
+        return _token_holder(issuer, secret)
+    return _key_holder(secret)
+
+
+def _token_holder(issuer: Issuer, token: str) -> Caller:
+    try:
+        who = issuer.identify(token)
+    except InvalidTokenError as error:
+        raise _unauthorized(f"The token is not valid. {error}") from None
+    except IssuerDownError:
+        why = "The keys of the company's sign-in service cannot be read. Try again shortly."
+        raise ServiceUnavailable(why, retry_after=5) from None
+    if who.tenant is None or who.role is None:
+        settings = service().settings
+        lacking = "role" if who.tenant else "tenant"
+        claim = settings.oidc_role_claim if who.tenant else settings.oidc_tenant_claim
+        raise Forbidden(f"The token gives you no {lacking} here, in its claim '{claim}'.")
+    return Caller(
+        who.tenant,
+        request_id=g.request_id,
+        key_id=f"oidc:{who.subject}",
+        key_name=who.name,
+        role=who.role,
+        expires_at=who.expires_at,
+    )
 
 
 def _key_holder(secret: str) -> Caller:

@@ -16,6 +16,7 @@ from alphacut_services.api import access, viewer
 from alphacut_services.api.bodies import StrictRequest
 from alphacut_services.api.errors import register_error_handlers
 from alphacut_services.api.routing import IdConverter, Routes
+from alphacut_services.api.server.path_prefix import PathPrefix
 from alphacut_services.jobs.service import Service
 from alphacut_services.runtime.logs import configure_logs
 from alphacut_services.runtime.settings import Settings
@@ -69,4 +70,5 @@ def create_app() -> Flask:
     app.register_blueprint(console.blueprint)
     access.guard(app)
     register_error_handlers(app)
+    app.wsgi_app = PathPrefix(app.wsgi_app, settings.path_prefix)  # type: ignore[method-assign]
     return app

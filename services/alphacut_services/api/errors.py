@@ -29,9 +29,13 @@ _PLAIN = {UnreadableError: 400, NotFoundError: 404, ConflictError: 409, TooLarge
 _PLAIN |= {ForbiddenError: 403, NoMoreData: 400, ParseException: 400}
 
 
-def error_reply(status: int, detail: str, **members: Any) -> Response:
+def error_document(status: int, detail: str, request_id: str, **members: Any) -> dict[str, Any]:
     document = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status}
-    response = reply({**document, "detail": detail, **members, "request_id": g.request_id}, status)
+    return {**document, "detail": detail, **members, "request_id": request_id}
+
+
+def error_reply(status: int, detail: str, **members: Any) -> Response:
+    response = reply(error_document(status, detail, g.request_id, **members), status)
     response.content_type = ERROR_TYPE
     return response
 

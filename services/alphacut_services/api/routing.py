@@ -5,13 +5,14 @@ from http import HTTPStatus
 from typing import Any, TypeVar
 
 import orjson
-from flask import Response, current_app, g
+from flask import Response, current_app, g, request
 from flask_smorest import Blueprint
 from marshmallow import RAISE, Schema
 from werkzeug.routing import BaseConverter
 
 from alphacut_schemas.api.replies.common import ErrorSchema
 from alphacut_services.jobs.service import Caller, Service
+from alphacut_services.runtime.links import with_prefix
 from alphacut_services.store.identifiers import ID_PATTERN
 from alphacut_services.store.roles import Role
 
@@ -57,6 +58,10 @@ def least_role(view: Callable[..., Any]) -> Role:
 
 
 def reply(document: Any, status: int = 200, **headers: str) -> Response:
+    """`Location` and the document's `links` are given from the root, and get any path prefix."""
+    if "Location" in headers:
+        headers["Location"] = request.script_root + headers["Location"]
+    document = with_prefix(document, request.script_root)
     body = orjson.dumps(document, option=orjson.OPT_UTC_Z | orjson.OPT_APPEND_NEWLINE)
     return Response(body, status, headers, mimetype="application/json")
 

@@ -2,13 +2,13 @@
 
 from importlib.resources import files
 
-from flask import Blueprint, Response
+from flask import Blueprint, Response, request
 
 blueprint = Blueprint(
     "viewer",
     __name__,
     static_folder=str(files("flask_swagger_ui") / "dist"),
-    static_url_path="/docs/assets",
+    static_url_path="{root}/docs/assets",
 )
 
 _PAGE = """<!doctype html>
@@ -16,21 +16,21 @@ _PAGE = """<!doctype html>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Alphacut API</title>
-<link rel="icon" href="/docs/assets/favicon-32x32.png">
-<link rel="stylesheet" href="/docs/assets/swagger-ui.css">
+<link rel="icon" href="{root}/docs/assets/favicon-32x32.png">
+<link rel="stylesheet" href="{root}/docs/assets/swagger-ui.css">
 <div id="viewer"></div>
-<script src="/docs/assets/swagger-ui-bundle.js"></script>
-<script src="/docs/start.js"></script>
+<script src="{root}/docs/assets/swagger-ui-bundle.js"></script>
+<script src="{root}/docs/start.js"></script>
 </html>
 """
-_START = 'SwaggerUIBundle({url: "/openapi.json", dom_id: "#viewer", validatorUrl: null});\n'
+_START = 'SwaggerUIBundle({url: "%s/openapi.json", dom_id: "#viewer", validatorUrl: null});\n'
 
 
 @blueprint.get("/docs", strict_slashes=False)
 def page() -> str:
-    return _PAGE
+    return _PAGE.format(root=request.script_root)
 
 
 @blueprint.get("/docs/start.js")
 def start() -> Response:
-    return Response(_START, mimetype="text/javascript")
+    return Response(_START % request.script_root, mimetype="text/javascript")

@@ -36,7 +36,8 @@ def read_settings(data_dir: Path | None = None, **overrides: Any) -> "Settings":
     from pydantic import ValidationError
 
     from alphacut_services.runtime.logs import configure_logs
-    from alphacut_services.runtime.settings import Settings, sqlite_url
+    from alphacut_services.runtime.settings import Settings
+    from alphacut_services.runtime.urls import sqlite_url
 
     try:
         settings = Settings(**{name: value for name, value in overrides.items() if value})
@@ -60,11 +61,13 @@ def read_settings(data_dir: Path | None = None, **overrides: Any) -> "Settings":
 def transaction(settings: "Settings") -> Iterator["Connection"]:
     from sqlalchemy.exc import DBAPIError
 
-    from alphacut_services.store.database import Database
+    from alphacut_services.store.database import Database, why_unfit
 
     database = Database(str(settings.database_url))
     try:
         with database.write() as connection:
+            if reason := why_unfit(connection):
+                raise click.ClickException(reason)
             yield connection
     except DBAPIError as error:
         raise DatabaseUnusableError(f"Cannot use the database: {error.orig}") from None

@@ -6,6 +6,7 @@ from datetime import datetime
 from alphacut_services.jobs.problem_cache import ProblemCache
 from alphacut_services.jobs.watcher import Watcher
 from alphacut_services.runtime.broker import Broker
+from alphacut_services.runtime.oidc import Issuer
 from alphacut_services.runtime.rate_limit import RateLimit
 from alphacut_services.runtime.settings import Settings
 from alphacut_services.store.audit import Actor
@@ -36,3 +37,4 @@ class Service:
         self.watcher = Watcher(self.database, self.broker, settings.max_long_polls)
         self.problems = ProblemCache(self.database)
         self.rate_limit = RateLimit(settings, self.broker)
+        self.issuer = Issuer(settings) if settings.oidc_issuer else None

@@ -118,7 +118,8 @@ class Broker:
             return False
 
     def is_up(self) -> bool:
+        """By a write, since a Redis that is full or read-only still answers a ping."""
         try:
-            return bool(self.redis.ping())
+            return bool(self.redis.set(f"{self._queue}.probe", "", ex=10))
         except BROKER_ERRORS:
             return False

@@ -15,6 +15,15 @@ from pathlib import Path
 _GUARD = 'trap "" TERM INT HUP; read -r line; kill -s KILL -- "-$1" 2>/dev/null; rm -rf -- "$2"'
 
 
+def _inherited() -> dict[str, str]:
+    """Celery and gunicorn would put these above our own settings."""
+    return {
+        name: value
+        for name, value in os.environ.items()
+        if not (name.startswith("CELERY_") or name == "SCRIPT_NAME")
+    }
+
+
 def temporary_path(parent: str | None = None) -> Path:
     return Path(parent or tempfile.gettempdir(), f"alphacut-{secrets.token_hex(6)}")
 
@@ -33,7 +42,7 @@ class ProcessGroup:
         self.keep_folder()
         self.leader = subprocess.Popen(
             command,
-            env={**os.environ, "TMPDIR": self._folder, "TMP": self._folder, **environment},
+            env={**_inherited(), "TMPDIR": self._folder, "TMP": self._folder, **environment},
             cwd=self._folder,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,

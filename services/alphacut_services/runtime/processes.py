@@ -1,6 +1,7 @@
 """The processes that make up the service, and how they are run together."""
 
 import http.client
+import os
 import re
 import socket
 import sys
@@ -15,6 +16,7 @@ import structlog
 from alphacut_services.runtime.process_group import temporary_path
 from alphacut_services.runtime.settings import Settings
 from alphacut_services.runtime.supervisor import Part, Supervisor
+from alphacut_services.runtime.urls import absolute_file
 
 log = structlog.get_logger()
 
@@ -23,6 +25,8 @@ _PYTHON = (sys.executable, "-P", "-m")
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 # With a heap for each thread, glibc would keep a large upload's memory once per thread.
 _ONE_HEAP = {"MALLOC_ARENA_MAX": "1"}
+# These name files, and each part runs in a folder of its own.
+_FILES = ("PGPASSFILE", "PGSSLCERT", "PGSSLKEY", "PGSSLROOTCERT", "SSL_CERT_FILE")
 _STOP_SECONDS = 6
 
 
@@ -61,7 +65,8 @@ def broker_for(settings: Settings) -> tuple[Settings, list[Part]]:
 
 
 def environment_for(settings: Settings) -> dict[str, str]:
-    return settings.environment() | _ONE_THREAD | _ONE_HEAP
+    files = {name: absolute_file(os.environ[name]) for name in _FILES if os.environ.get(name)}
+    return settings.environment() | files | _ONE_THREAD | _ONE_HEAP
 
 
 def run(

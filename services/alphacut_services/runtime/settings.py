@@ -1,14 +1,26 @@
 """Settings, read from `ALPHACUT_*` environment variables."""
 
+import os
+import re
 from ipaddress import IPv4Network, IPv6Network
-from pathlib import Path
 from typing import Annotated, Any, Literal
-from urllib.parse import quote, unquote
 
-from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, field_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from alphacut_schemas.common.limits import Limits
+from alphacut_services.runtime import urls
+from alphacut_services.runtime.links import PREFIX_PATTERN
+from alphacut_services.runtime.loopback import is_secure
+from alphacut_services.store.roles import Role
 
 _PREFIX = "ALPHACUT_"
 
@@ -23,7 +35,7 @@ _CommaSeparated = BeforeValidator(_split_on_commas)
 
 
 class Settings(BaseSettings):
-    """docs/operations.md explains each one."""
+    """docs/settings.md explains each one."""
 
     model_config = SettingsConfigDict(env_prefix=_PREFIX, env_ignore_empty=True, frozen=True)
 
@@ -32,6 +44,13 @@ class Settings(BaseSettings):
     queue: str = Field(default="alphacut", pattern=r"^[\w.-]+$")
 
     auth: bool = False
+    oidc_issuer: str | None = None
+    oidc_audience: str | None = None
+    oidc_tenant_claim: str = "tenant"
+    oidc_role_claim: str = "role"
+    oidc_roles: Annotated[list[str], NoDecode, _CommaSeparated] = []
+
+    path_prefix: str = Field(default_factory=lambda: os.environ.get("SCRIPT_NAME", ""))
     rate_limit: PositiveInt | None = None
     max_queued: PositiveInt = 10_000
     api_processes: PositiveInt = 1
@@ -54,24 +73,54 @@ class Settings(BaseSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["json", "text"] = "json"
 
+    @model_validator(mode="before")
+    @classmethod
+    def _an_issuer_turns_authentication_on(cls, given: dict[str, Any]) -> dict[str, Any]:
+        return given | {"auth": True} if given.get("oidc_issuer") else given
+
     @field_validator("database_url")
     @classmethod
     def _known_database(cls, url: str | None) -> str | None:
-        if url is None:
-            return None
-        scheme, _, rest = url.partition("://")
-        if scheme in ("postgres", "postgresql", "postgresql+psycopg"):
-            return f"postgresql+psycopg://{rest}"
-        if scheme == "sqlite" and rest.startswith("/") and rest not in ("/", "/:memory:"):
-            return sqlite_url(Path(unquote(rest[1:].partition("?")[0])))
-        raise ValueError("use postgresql://USER:PASSWORD@HOST/NAME or sqlite:///FILE")
+        return url and urls.database_url(url)
 
     @field_validator("broker_url")
     @classmethod
     def _known_broker(cls, url: str | None) -> str | None:
-        if url is None or url.startswith(("redis://", "rediss://", "redis+socket://")):
-            return url
-        raise ValueError("use redis://HOST:PORT/NUMBER, rediss://… or redis+socket:///PATH")
+        return url and urls.broker_url(url)
+
+    @field_validator("path_prefix")
+    @classmethod
+    def _plain_path(cls, prefix: str) -> str:
+        if not re.fullmatch(PREFIX_PATTERN, prefix.rstrip("/")):
+            raise ValueError("use a path such as /alphacut")
+        return prefix.rstrip("/")
+
+    @field_validator("oidc_issuer")
+    @classmethod
+    def _secure_issuer(cls, url: str | None) -> str | None:
+        if url and not is_secure(url):
+            raise ValueError("use the issuer's https:// address, exactly as its tokens give it")
+        return url
+
+    @field_validator("oidc_audience")
+    @classmethod
+    def _audience_with_issuer(cls, audience: str | None, info: ValidationInfo) -> str | None:
+        if info.data.get("oidc_issuer") and not audience:
+            raise ValueError("set it, or a token for any other application would be taken")
+        return audience
+
+    @field_validator("oidc_roles")
+    @classmethod
+    def _known_roles(cls, grants: list[str]) -> list[str]:
+        if not all(re.fullmatch(f".+=({'|'.join(Role)})", grant) for grant in grants):
+            raise ValueError(f"use VALUE=ROLE, where ROLE is one of {', '.join(Role)}")
+        return grants
+
+    @property
+    def oidc_grants(self) -> dict[str, Role]:
+        """The role that each value of the role claim grants."""
+        pairs = (grant.rpartition("=") for grant in self.oidc_roles)
+        return {value: Role(role) for value, _, role in pairs} or {role: role for role in Role}
 
     @property
     def limits(self) -> Limits:
@@ -89,8 +138,3 @@ class Settings(BaseSettings):
             _PREFIX + name.upper(): ",".join(value) if isinstance(value, list) else str(value)
             for name, value in self.model_dump(mode="json", exclude_none=True).items()
         }
-
-
-def sqlite_url(file: Path) -> str:
-    """Absolute, because child processes run in another folder."""
-    return f"sqlite:///{quote(str(file.resolve()))}"

@@ -1,12 +1,14 @@
 """Connections and transactions, with what differs between SQLite and PostgreSQL."""
 
+import os
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any
 
 import orjson
-from sqlalchemy import Connection, Double, Engine, create_engine, event, exc, text
+from sqlalchemy import Connection, Double, Engine, create_engine, event, exc, make_url, text
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
@@ -15,6 +17,10 @@ DATABASE_ERRORS = (exc.OperationalError, exc.InterfaceError, exc.InternalError, 
 
 _POOL_SIZE = 10
 _WAIT_SECONDS = 10
+# Finding that PostgreSQL is frozen takes up to 5 s, and a request must have its answer within 10.
+_POSTGRESQL_POOL_SECONDS = 4
+# The first with RETURNING.
+_OLDEST_SQLITE = (3, 35)
 
 
 class Clock(FunctionElement[float]):
@@ -43,7 +49,6 @@ def _engine(url: str, **options: Any) -> Engine:
         url,
         pool_size=_POOL_SIZE,
         max_overflow=0,
-        pool_timeout=_WAIT_SECONDS,
         pool_use_lifo=True,
         hide_parameters=True,
         json_serializer=lambda value: orjson.dumps(value).decode(),
@@ -53,7 +58,11 @@ def _engine(url: str, **options: Any) -> Engine:
 
 
 def _sqlite_engine(url: str) -> Engine:
-    engine = _engine(url, connect_args={"timeout": _WAIT_SECONDS, "isolation_level": None})
+    engine = _engine(
+        url,
+        pool_timeout=_WAIT_SECONDS,
+        connect_args={"timeout": _WAIT_SECONDS, "isolation_level": None},
+    )
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, record: Any) -> None:
@@ -64,8 +73,23 @@ def _sqlite_engine(url: str) -> Engine:
 
 
 def _postgresql_engine(url: str) -> Engine:
-    limits = {"connect_timeout": 2, "tcp_user_timeout": _WAIT_SECONDS * 1000, "keepalives_idle": 10}
-    engine = _engine(url, pool_pre_ping=True, connect_args=limits)
+    # Imported here, so that a service on SQLite does not load psycopg.
+    from alphacut_services.store.postgresql import WatchfulConnection
+
+    defaults = {"tcp_user_timeout": _WAIT_SECONDS * 1000, "keepalives_idle": 10}
+    defaults |= {} if os.environ.get("PGCONNECT_TIMEOUT") else {"connect_timeout": 2}
+    given = make_url(url).query
+    limits = {name: value for name, value in defaults.items() if name not in given}
+    engine = _engine(
+        url,
+        pool_timeout=_POSTGRESQL_POOL_SECONDS,
+        pool_pre_ping=True,
+        connect_args=limits | {"client_encoding": "utf8"},
+    )
+
+    @event.listens_for(engine, "do_connect")
+    def connect(dialect: Any, record: Any, arguments: Any, parameters: Any) -> Any:
+        return WatchfulConnection.connect(*arguments, **parameters)
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, record: Any) -> None:
@@ -106,6 +130,26 @@ class Database:
             elif not durable:
                 connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
             yield connection
+
+
+def why_unfit(connection: Connection) -> str | None:
+    """Why jobs would fail on this database, and what to do about it."""
+    if connection.dialect.name == "sqlite":
+        if sqlite3.sqlite_version_info >= _OLDEST_SQLITE:
+            return None
+        found = ".".join(map(str, sqlite3.sqlite_version_info))
+        return (
+            f"This Python has SQLite {found}, and Alphacut needs 3.35 or later. Use a Python with "
+            "a newer SQLite, or set ALPHACUT_DATABASE_URL to a PostgreSQL database."
+        )
+    encoding = connection.exec_driver_sql("SHOW server_encoding").scalar_one()
+    if encoding == "UTF8":
+        return None
+    return (
+        f"The database's encoding is {encoding}, which cannot hold every name; Alphacut needs "
+        "UTF-8. Make one with `createdb --encoding UTF8 --template template0 NAME`, and move any "
+        "data there with pg_dump and pg_restore."
+    )
 
 
 def lock(connection: Connection, name: str) -> None:

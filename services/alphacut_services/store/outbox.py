@@ -7,7 +7,7 @@ from typing import Any
 import orjson
 from sqlalchemy import Connection, delete, func, insert, select, update
 
-from alphacut_services.store import counters, webhook_secrets
+from alphacut_services.store import counters
 from alphacut_services.store.database import Clock
 from alphacut_services.store.documents import job_event
 from alphacut_services.store.identifiers import new_id
@@ -81,7 +81,3 @@ def close(connection: Connection, message: Message, outcome: str) -> None:
 
 def pending(connection: Connection) -> int:
     return connection.execute(select(func.count()).select_from(outbox)).scalar_one()
-
-
-def signing_secret(connection: Connection, tenant: str) -> str:
-    return webhook_secrets.get(connection, tenant).current

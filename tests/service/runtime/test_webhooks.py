@@ -3,15 +3,21 @@
 import json
 import select
 import socket
+import time
+from contextlib import suppress
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from ipaddress import ip_network
 from threading import Thread
 
 import pytest
-from standardwebhooks.webhooks import Webhook
+from standardwebhooks.webhooks import Webhook, WebhookVerificationError
 
 from alphacut_services.runtime.webhook_targets import RefusedTargetError, check_url
+from alphacut_services.store.database import Clock
+from alphacut_services.store.tables.webhooks import outbox
 from alphacut_workers.duties.webhook_transport import guarded_post
+from alphacut_workers.duties.webhooks import seconds_asked
 from tests.support.deployment import eventually
 from tests.support.models import capped
 
@@ -47,6 +53,7 @@ def receiver():
             body = self.rfile.read(int(self.headers["Content-Length"]))
             self.send_response(server.statuses.pop(0) if server.statuses else 204)
             self.send_header("Location", "/elsewhere")
+            self.send_header("Retry-After", server.retry_after)
             self.end_headers()
             server.received.append((self.path, dict(self.headers), body))
 
@@ -54,7 +61,7 @@ def receiver():
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.statuses, server.received = [], []
+        server.statuses, server.received, server.retry_after = [], [], ""
         server.url = f"http://127.0.0.1:{server.server_port}/hook?token=1"
         Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
@@ -97,6 +104,40 @@ def test_a_receiver_that_answers_gone_is_not_tried_again(service, receiver):
     assert len(receiver.received) == 1
 
 
+def test_a_receiver_that_asks_for_time_gets_it(service, receiver):
+    receiver.statuses, receiver.retry_after = [429], "900"
+    job = service.api.run(capped(1), webhook_url=receiver.url)
+    eventually(lambda: "webhook retried" in str(service.command.log_lines_for(job)))
+    with service.database() as database, database.write() as connection:
+        taken = outbox.delete().where(outbox.c.job_id == job["id"])
+        assert 800 < connection.scalar(taken.returning(outbox.c.due_at - Clock())) <= 900
+
+
+def test_retry_after_may_be_a_date_and_cannot_keep_a_message_for_ever():
+    assert 500 < seconds_asked(formatdate(time.time() + 600, usegmt=True)) <= 600
+    assert seconds_asked("9" * 400) == 86_400
+    assert {seconds_asked(text) for text in ("", "-5", "soon", "nan", "²", formatdate(0))} == {0}
+
+
+def test_both_secrets_sign_for_a_while_after_a_rotation(api, receiver):
+    def signers(*secrets):
+        receiver.received.clear()
+        api.run(capped(1), webhook_url=receiver.url)
+        [(_, headers, body)] = eventually(lambda: receiver.received)
+        for secret in secrets:
+            with suppress(WebhookVerificationError):
+                Webhook(secret).verify(body, headers)
+                yield secret
+
+    first = api.read("/v1/webhook-secret")["secret"]
+    rotated = api.expect(200, "POST", "/v1/webhook-secret/rotate")
+    second = rotated["secret"]
+    assert (second != first, api.read("/v1/webhook-secret")) == (True, rotated)
+    assert list(signers(first, second)) == [first, second]
+    third = api.expect(200, "POST", "/v1/webhook-secret/rotate?overlap_hours=0")["secret"]
+    assert list(signers(first, second, third)) == [third]
+
+
 def test_a_silent_receiver_takes_two_senders_and_holds_up_nobody_else(api, receiver):
     with socket.create_server(("127.0.0.1", 0), backlog=50) as silent:
         url = f"http://127.0.0.1:{silent.getsockname()[1]}/hook"
@@ -133,7 +174,7 @@ class StubTransport:
 def post(answers, transport, allowed=()):
     return guarded_post(
         "http://erp.example/hook", {}, b"{}", allowed, lambda *_: answers.pop(0), transport
-    )
+    ).status
 
 
 @pytest.mark.parametrize("address", NOT_PUBLIC)

@@ -4,6 +4,7 @@ import socket
 import ssl
 from collections.abc import Callable
 from contextlib import closing, suppress
+from dataclasses import dataclass
 from functools import cache
 from http.client import HTTPConnection
 from ipaddress import ip_address
@@ -23,6 +24,12 @@ _ADDRESSES_TRIED = 3
 
 Resolve = Callable[[str, int], list[str]]
 Connect = Callable[[str, int], socket.socket]
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: int
+    retry_after: str = ""
 
 
 def _resolve(host: str, port: int) -> list[str]:
@@ -45,8 +52,8 @@ def guarded_post(
     allowed: Networks,
     resolve: Resolve = _resolve,
     connect: Connect = _connect,
-) -> int:
-    """The reply's status. No redirect is followed, no proxy is used, and no body is read."""
+) -> Answer:
+    """No redirect is followed, no proxy is used, and no body is read."""
     target = parse_target(url)
     failure: Exception = OSError(f"{target.host} has no address")
     permitted = []
@@ -68,7 +75,7 @@ def guarded_post(
 
 def _exchange(
     connected: socket.socket, target: Target, headers: dict[str, str], body: bytes
-) -> int:
+) -> Answer:
     # A socket's timeout is per read, so a receiver that trickles bytes is cut off by a timer.
     with connected, connected.dup() as handle:
         timer = Timer(_EXCHANGE_SECONDS, _cut_off, [handle])
@@ -85,7 +92,7 @@ def _exchange(
                 )
                 connection.request("POST", target.path, body, headers)
                 with connection.getresponse() as response:
-                    return response.status
+                    return Answer(response.status, response.getheader("Retry-After", ""))
         finally:
             timer.cancel()
 

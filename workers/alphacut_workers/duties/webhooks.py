@@ -8,9 +8,12 @@ from http import HTTPStatus
 from http.client import HTTPException
 from threading import BoundedSemaphore, Lock, Thread
 
+import orjson
 import structlog
 from standardwebhooks.webhooks import Webhook
+from werkzeug.http import parse_date
 
+from alphacut_services.runtime.links import with_prefix
 from alphacut_services.runtime.webhook_targets import Networks, RefusedTargetError
 from alphacut_services.store import outbox, webhook_secrets
 from alphacut_services.store.database import DATABASE_ERRORS, Database, now
@@ -48,12 +51,23 @@ def _at_least(count: int, values: Iterable[str]) -> list[str]:
     return [value for value, times in Counter(values).items() if times >= count]
 
 
+def seconds_asked(retry_after: str) -> float:
+    """A `Retry-After` holds seconds or a date. It is followed up to the longest pause of our own."""
+    if retry_after.strip().isdecimal():
+        seconds = float(retry_after)
+    else:
+        moment = parse_date(retry_after)
+        seconds = (moment - now()).total_seconds() if moment else 0
+    return min(max(seconds, 0), RETRY_SECONDS[-1])
+
+
 class Courier:
     """Sends on several threads, of which no one receiver or tenant can hold all."""
 
-    def __init__(self, database: Database, allowed: Networks) -> None:
+    def __init__(self, database: Database, allowed: Networks, path_prefix: str = "") -> None:
         self._database = database
         self._allowed = allowed
+        self._path_prefix = path_prefix
         self._senders = BoundedSemaphore(_SENDERS)
         self._choosing = Lock()
         self._in_flight: list[Message] = []
@@ -83,26 +97,28 @@ class Courier:
                 secrets = webhook_secrets.get(connection, message.tenant).signing
             self._in_flight.append(message)
         try:
-            outcome, cause = self._deliver(message, secrets)
+            outcome, cause, asked = self._deliver(message, secrets)
         finally:
             with self._choosing:
                 self._in_flight.remove(message)
         with self._database.write() as connection:
             if outcome == "retried" and message.attempts <= len(RETRY_SECONDS):
                 pause = RETRY_SECONDS[message.attempts - 1] * random.uniform(1, 1.2)
-                outbox.postpone(connection, message, pause)
+                outbox.postpone(connection, message, max(pause, asked))
             else:
                 outcome = "delivered" if outcome == "delivered" else "dropped"
                 outbox.close(connection, message, outcome)
         write = log.info if outcome == "delivered" else log.warning
-        write(f"webhook {outcome}", job_id=message.job_id, attempt=message.attempts, cause=cause)
+        about = {"job_id": message.job_id} if message.job_id else {"batch_id": message.batch_id}
+        write(f"webhook {outcome}", **about, attempt=message.attempts, cause=cause)
         return True
 
-    def _deliver(self, message: Message, secrets: list[str]) -> tuple[str, str]:
-        message_id, moment = f"msg_{message.id}", now()
-        signatures = (
-            Webhook(one).sign(message_id, moment, message.body.decode()) for one in secrets
-        )
+    def _deliver(self, message: Message, secrets: list[str]) -> tuple[str, str, float]:
+        """The outcome, its cause, and the seconds that the receiver asks us to wait."""
+        message_id, moment, body = f"msg_{message.id}", now(), message.body
+        if self._path_prefix:
+            body = orjson.dumps(with_prefix(orjson.loads(body), self._path_prefix))
+        signatures = (Webhook(one).sign(message_id, moment, body.decode()) for one in secrets)
         headers = {
             "content-type": "application/json",
             "user-agent": "Alphacut",
@@ -111,11 +127,14 @@ class Courier:
             "webhook-signature": " ".join(signatures),
         }
         try:
-            status = guarded_post(message.url, headers, message.body, self._allowed)
+            answer = guarded_post(message.url, headers, body, self._allowed)
         except RefusedTargetError as refusal:
-            return "dropped", str(refusal)
+            return "dropped", str(refusal), 0
         except (OSError, HTTPException, ValueError) as error:
-            return "retried", repr(error)
-        if 200 <= status < 300:
-            return "delivered", f"HTTP {status}"
-        return "dropped" if status == HTTPStatus.GONE else "retried", f"HTTP {status}"
+            return "retried", repr(error), 0
+        cause = f"HTTP {answer.status}"
+        if 200 <= answer.status < 300:
+            return "delivered", cause, 0
+        if answer.status == HTTPStatus.GONE:
+            return "dropped", cause, 0
+        return "retried", cause, seconds_asked(answer.retry_after)
