@@ -11,9 +11,9 @@ from prometheus_client.core import (
     Metric,
 )
 
+from alphacut_schemas.api.job_status import JobStatus
 from alphacut_services.store import counters, jobs, outbox, presence
 from alphacut_services.store.database import Database, now
-from alphacut_services.store.tables.jobs import JobStatus
 
 _OPEN_STATES = {
     JobStatus.QUEUED: ("alphacut_queue_depth", "Jobs waiting for a worker."),

@@ -85,18 +85,20 @@ class Broker:
             return False
         return True
 
-    def wake_worker(self) -> None:
-        """Call after the commit. If the message is lost, the rescuer sends another."""
-        self.attempt(lambda: self._celery.send_task(RUN_ROUND, ignore_result=True))
+    def wake_worker(self, times: int = 1) -> None:
+        """Call after the commit. If a message is lost, the rescuer sends another."""
+
+        def send() -> None:
+            with self._celery.producer_or_acquire() as producer:
+                for _ in range(times):
+                    self._celery.send_task(RUN_ROUND, ignore_result=True, producer=producer)
+
+        if times > 0:
+            self.attempt(send)
 
     def wake_workers_for(self, queued_jobs: int) -> None:
         """Send as many tasks as the queue lacks."""
-
-        def top_up() -> None:
-            for _ in range(queued_jobs - self.redis.llen(self._queue)):
-                self.wake_worker()
-
-        self.attempt(top_up)
+        self.attempt(lambda: self.wake_worker(queued_jobs - self.redis.llen(self._queue)))
 
     def announce_settled(self, job_id: str) -> None:
         self.attempt(lambda: self.redis.publish(self._channel, job_id))

@@ -42,6 +42,7 @@ class Settings(BaseSettings):
     database_url: str | None = None
     broker_url: str | None = None
     queue: str = Field(default="alphacut", pattern=r"^[\w.-]+$")
+    queue_order: Literal["fair", "priority"] = "fair"
 
     auth: bool = False
     oidc_issuer: str | None = None
