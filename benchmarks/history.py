@@ -7,7 +7,7 @@ from statistics import median
 
 from sqlalchemy import insert, select
 
-from alphacut_services.runtime.settings import sqlite_url
+from alphacut_services.runtime.urls import sqlite_url
 from alphacut_services.store.database import Database
 from alphacut_services.store.identifiers import first_id_at
 from alphacut_services.store.tables.jobs import jobs, rounds

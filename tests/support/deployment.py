@@ -96,6 +96,11 @@ class Command:
     def log_lines_for(self, job):
         return [line for line in self.log_lines() if line.get("job_id") == job["id"]]
 
+    def solver_of(self, job):
+        """The process that took up the job's round last."""
+        lines = self.log_lines_for(job)
+        return psutil.Process([one for one in lines if one["event"] == "round started"][-1]["pid"])
+
     def address(self, seconds=120):
         def printed():
             assert self.process.poll() is None, self.output()

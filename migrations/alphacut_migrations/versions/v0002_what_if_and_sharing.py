@@ -1,4 +1,4 @@
-"""Changes, batches, labels, fair sharing, pieces of a round, and the check of a job's status.
+"""Changes, batches, labels, fair sharing, pieces, roles, audit, and the check of a job's status.
 
 `jobs` is only added to. SQLite would rebuild it by dropping it, which would delete every round.
 """
@@ -33,6 +33,8 @@ def upgrade() -> None:
     _check_statuses()
     _add_round_inputs()
     _add_work_in_hand()
+    _add_roles_and_audit()
+    _extend_webhooks()
     _add_labels()
     _describe_stored_jobs()
 
@@ -75,7 +77,9 @@ def _extend_jobs() -> None:
         sa.Column("known_long", sa.Boolean(), nullable=False, server_default=sa.false()),
         sa.Column("stopping", sa.Boolean(), nullable=False, server_default=sa.false()),
         sa.Column("name", sa.JSON()),
+        sa.Column("problem_name", sa.JSON()),
         sa.Column("author", sa.JSON()),
+        sa.Column("best_so_far", sa.JSON()),
         sa.Column("objectives", sa.JSON()),
         sa.Column("hold_rate", sa.Double()),
         sa.Column("changes", sa.JSON()),
@@ -135,10 +139,9 @@ def _add_round_inputs() -> None:
 
 def _add_work_in_hand() -> None:
     op.create_table(
-        "best_so_far",
+        "interim_results",
         _of_job(),
         sa.Column("outcome", sa.Text(), nullable=False),
-        sa.Column("found_at", sa.DateTime(timezone=True), nullable=False),
         sa.Column("message", sa.JSON(), nullable=False),
         sa.Column("summary", sa.LargeBinary(), nullable=False),
         sa.Column("vectors", sa.LargeBinary()),
@@ -166,6 +169,39 @@ def _add_work_in_hand() -> None:
     op.create_index("pieces_in_turn", "pieces", ["state", "tenant", "job_id", "position"])
 
 
+def _add_roles_and_audit() -> None:
+    # Keys made before there were roles could do everything, and still can.
+    op.add_column("api_keys", sa.Column("role", sa.Text(), nullable=False, server_default="admin"))
+    op.add_column("api_keys", sa.Column("expires_at", sa.DateTime(timezone=True)))
+    op.create_table(
+        "audit_events",
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("tenant", sa.Text(), nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("action", sa.Text(), nullable=False),
+        sa.Column("actor", sa.Text()),
+        sa.Column("key_id", sa.Text()),
+        sa.Column("role", sa.Text()),
+        sa.Column("request_id", sa.Text()),
+        sa.Column("job_id", sa.Text()),
+        sa.Column("problem_id", sa.Text()),
+        sa.Column("batch_id", sa.Text()),
+        sa.Column("details", sa.JSON(), nullable=False),
+        sa.Column("snapshot", sa.LargeBinary()),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_audit_events")),
+    )
+    op.create_index("audit_events_by_tenant", "audit_events", ["tenant", "id"])
+    op.create_index("audit_events_by_job", "audit_events", ["job_id", "tenant", "id"])
+
+
+def _extend_webhooks() -> None:
+    op.add_column("webhook_secrets", sa.Column("previous", sa.Text()))
+    op.add_column("webhook_secrets", sa.Column("previous_until", sa.DateTime(timezone=True)))
+    with op.batch_alter_table("outbox") as outbox:
+        outbox.alter_column("job_id", existing_type=sa.Text(), nullable=True)
+        outbox.add_column(sa.Column("batch_id", sa.Text()))
+
+
 def _add_labels() -> None:
     op.create_table("job_labels", _of_job(), sa.Column("label", sa.BigInteger(), primary_key=True))
     op.create_index("jobs_by_label", "job_labels", ["label", "job_id"])
@@ -176,14 +212,16 @@ def _table(name: str, plain: str, json: str) -> sa.TableClause:
     return sa.table(name, *map(sa.column, plain.split()), *columns)
 
 
-_jobs = _table("jobs", "id tenant problem_id round", "origin decision metadata author objectives")
+_jobs = _table(
+    "jobs", "id tenant problem_id round", "origin decision metadata author problem_name objectives"
+)
 _rounds = _table("rounds", "job_id number summary", "origin")
 _problems = _table("problems", "id", "summary")
 _labels = _table("job_labels", "job_id label", "")
 
 
 def _describe_stored_jobs() -> None:
-    """Give the jobs that are there their author, objective values and labels."""
+    """Give the jobs that are there their names, objective values and labels."""
     connection, after = op.get_bind(), ""
     with_problem = _jobs.join(_problems, _problems.c.id == _jobs.c.problem_id)
     page = sa.select(_jobs, _problems.c.summary).select_from(with_problem).order_by(_jobs.c.id)
@@ -194,9 +232,11 @@ def _describe_stored_jobs() -> None:
         described, labels = [], []
         for job in jobs:
             asked = [*authors[job.id], job.origin.get("author")]
-            described.append({"job_id": job.id, "author": asked[0], "objectives": _values(job)})
+            name = job.summary.get("name")
+            names = {"author": asked[0], "problem_name": name}
+            described.append({"job_id": job.id, **names, "objectives": _values(job)})
             everyone = [*asked, (job.decision or {}).get("author")]
-            found = labels_of(job.tenant, None, job.summary.get("name"), everyone, job.metadata)
+            found = labels_of(job.tenant, None, name, everyone, job.metadata)
             labels += [{"job_id": job.id, "label": label} for label in found]
         connection.execute(describe, described)
         if labels:

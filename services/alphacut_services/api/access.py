@@ -1,4 +1,4 @@
-"""What every request passes through: its id, its caller and their role, the rate limit and the log."""
+"""What every request passes through: its id, caller and role, the rate limit and the log."""
 
 import re
 import secrets

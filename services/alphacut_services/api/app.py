@@ -70,5 +70,5 @@ def create_app() -> Flask:
     app.register_blueprint(console.blueprint)
     access.guard(app)
     register_error_handlers(app)
-    app.wsgi_app = PathPrefix(app.wsgi_app, settings.path_prefix)  # type: ignore[method-assign]
+    app.wsgi_app = PathPrefix(app.wsgi_app, settings.path_prefix)  # type: ignore[method-assign,assignment]
     return app

@@ -7,13 +7,16 @@ from flask import Response
 
 from alphacut_schemas.api.jobs import FeedbackSchema, SubmissionSchema
 from alphacut_schemas.api.replies.jobs import DryRunSchema, JobPageSchema, JobSchema
+from alphacut_schemas.api.replies.results import ResultSchema
+from alphacut_schemas.stored.result import StoredResult, result_document
 from alphacut_services.api.bodies import json_body, request_key
-from alphacut_services.api.queries import JobsQuery, SubmitQuery, WaitQuery
+from alphacut_services.api.queries import JobsQuery, SubmitQuery, ValuesQuery, WaitQuery
 from alphacut_services.api.routing import Routes, caller, no_content, page_of, reply, service
 from alphacut_services.jobs import cancellation, feedback
 from alphacut_services.jobs.submission import add_job, check_job, replayed_job, size_of
-from alphacut_services.store import jobs
+from alphacut_services.store import interim, jobs
 from alphacut_services.store.documents import job_document
+from alphacut_services.store.errors import ConflictError
 from alphacut_services.store.records import Job
 
 routes = Routes("jobs", "A method run on a problem, in one round or several.")
@@ -82,9 +85,29 @@ def give_feedback(query: dict[str, Any], job_id: str) -> Response:
     return reply(job_document(job), 202 if body["action"] == "revise" else 200)
 
 
+@routes("GET", "/v1/jobs/<id:job_id>/best", {200: ResultSchema}, query=ValuesQuery, errors=[409])
+def get_best_so_far(query: dict[str, Any], job_id: str) -> Response:
+    """Read the result that the running round would give if it were stopped now."""
+    with service().database.read() as connection:
+        job = jobs.get(connection, caller().tenant, job_id)
+        best = interim.get(connection, job)
+    if best is None:
+        raise ConflictError(f"There is no best plan so far: the job is {job.status}.")
+    found = result_document(StoredResult(best.summary, best.vectors), query["values"], encoded=True)
+    head = {"round": job.round + 1, "method": job.method, "message": best.message}
+    return reply({**head, "decision": None, **found})
+
+
+@routes("POST", "/v1/jobs/<id:job_id>/stop", {200: JobSchema}, query=WaitQuery, errors=[409])
+def stop_round(query: dict[str, Any], job_id: str) -> Response:
+    """End the running round now, and keep the best plans that it has found."""
+    job = cancellation.stop(service(), caller(), job_id)
+    return reply(job_document(service().watcher.wait(job, query["wait"])))
+
+
 @routes("POST", "/v1/jobs/<id:job_id>/cancel", {200: JobSchema}, errors=[409])
 def cancel_job(query: dict[str, Any], job_id: str) -> Response:
-    """Stop a job. Its finished rounds stay."""
+    """End a job, and drop the round in hand. Its finished rounds stay."""
     return reply(job_document(cancellation.cancel(service(), caller(), job_id)))
 
 

@@ -36,7 +36,7 @@ from alphacut_services.api.routing import (
     reply,
     service,
 )
-from alphacut_services.jobs.submission import add_problem, check_problem
+from alphacut_services.jobs.submission import add_problem, check_problem, remove_problem
 from alphacut_services.store import problems
 from alphacut_services.store.documents import problem_document
 from alphacut_services.store.problems import ProblemRow
@@ -150,6 +150,5 @@ def get_problem(query: dict[str, Any], problem_id: str) -> Response:
 @routes("DELETE", "/v1/problems/<id:problem_id>", {204: None}, errors=[409])
 def delete_problem(query: dict[str, Any], problem_id: str) -> Response:
     """Delete a problem that no job uses."""
-    with service().database.write() as connection:
-        problems.remove(connection, caller().tenant, problem_id)
+    remove_problem(service(), caller(), problem_id)
     return no_content()

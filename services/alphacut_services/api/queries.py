@@ -40,9 +40,13 @@ class FormatQuery(Schema):
     format = fields.String(load_default="json", validate=validate.OneOf(["json", *TABLE_TYPES]))
 
 
-class ResultQuery(FormatQuery):
+class ValuesQuery(Schema):
     values = fields.String(
         load_default="all",
         validate=validate.OneOf(["all", "recommended", "none"]),
         metadata={"description": "Which plans carry per-variable maps."},
     )
+
+
+class ResultQuery(FormatQuery, ValuesQuery):
+    pass

@@ -13,7 +13,7 @@ from alphacut_services.api.routing import TABLE_TYPES, Routes, caller, download,
 from alphacut_services.store import jobs, rounds
 from alphacut_services.store.documents import decision_document, round_document
 from alphacut_services.store.errors import ConflictError
-from alphacut_services.store.jobs import Job
+from alphacut_services.store.records import Job
 
 routes = Routes("results", "What each round of a job found.")
 

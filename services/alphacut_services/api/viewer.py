@@ -8,7 +8,7 @@ blueprint = Blueprint(
     "viewer",
     __name__,
     static_folder=str(files("flask_swagger_ui") / "dist"),
-    static_url_path="{root}/docs/assets",
+    static_url_path="/docs/assets",
 )
 
 _PAGE = """<!doctype html>

@@ -11,6 +11,8 @@ from alphacut_schemas.api.jobs import FeedbackSchema
 from alphacut_schemas.common.fields import load
 from alphacut_schemas.common.merge_patch import merge_patch
 from alphacut_schemas.options import load_options
+from alphacut_services.jobs import trail
+from alphacut_services.jobs.endings import headline
 from alphacut_services.jobs.service import Caller, Service
 from alphacut_services.jobs.submission import check_queue_room, origin, replayed_job
 from alphacut_services.jobs.transitions import move
@@ -19,6 +21,7 @@ from alphacut_services.store.database import lock
 from alphacut_services.store.errors import ConflictError
 from alphacut_services.store.idempotency import RequestKey
 from alphacut_services.store.records import Job, Round
+from alphacut_services.store.roles import Role
 
 _FEEDBACK = FeedbackSchema()
 
@@ -26,12 +29,14 @@ _FEEDBACK = FeedbackSchema()
 def answer(service: Service, caller: Caller, job_id: str, body: Any, key: RequestKey | None) -> Job:
     with service.database.read() as connection:
         job = jobs.get(connection, caller.tenant, job_id)
+        feedback = load(_FEEDBACK, body)
+        if not (revising := feedback["action"] == "revise"):
+            caller.require(Role.DECIDER, "Accepting a plan")
         if earlier := replayed_job(connection, caller, key):
             return earlier
-        feedback = load(_FEEDBACK, body)
         _check_turn(job, feedback)
-        parent = rounds.get(connection, job, _parent_number(job, feedback), vectors=False)
-    revising = feedback["action"] == "revise"
+        parent = rounds.get(connection, job, _parent_number(job, feedback), vectors=not revising)
+    snapshot, said = None, {name: feedback.get(name) for name in ("author", "comment")}
     if revising:
         options = _revised_options(service, job, parent, feedback)
         changes = {
@@ -41,7 +46,9 @@ def answer(service: Service, caller: Caller, job_id: str, body: Any, key: Reques
         }
         changes["request_id"] = caller.request_id
     else:
-        changes = {"decision": _decision(caller, parent, feedback)}
+        decision = _decision(caller, parent, feedback)
+        changes = {"decision": decision, **headline(parent.summary, decision["plan"])}
+        snapshot, said["plan"] = trail.accepted(job, parent, decision["plan"]), decision["plan"]
     with service.database.write() as connection:
         lock(connection, caller.tenant)
         job = jobs.get(connection, caller.tenant, job_id, locked=True)
@@ -54,6 +61,8 @@ def answer(service: Service, caller: Caller, job_id: str, body: Any, key: Reques
         status = JobStatus.QUEUED if revising else JobStatus.SUCCEEDED
         job = move(connection, job, status, error=None, **changes)
         idempotency.remember(connection, key, job.id)
+        action = feedback["action"]
+        trail.record(connection, caller, action, job, snapshot, round=parent.number, **said)
     if revising:
         service.broker.wake_worker()
     return job
@@ -112,5 +121,6 @@ def _decision(caller: Caller, parent: Round, feedback: dict[str, Any]) -> dict[s
         "plan": chosen,
         "comment": feedback.get("comment"),
         "author": who["author"],
+        "actor": who["actor"],
         "key_id": who["key_id"],
     }

@@ -19,10 +19,11 @@ from alphacut_schemas.api.rules import Applied, with_rules
 from alphacut_schemas.common.fields import load
 from alphacut_schemas.options import load_options
 from alphacut_schemas.stored.problem import store_problem
+from alphacut_services.jobs import trail
 from alphacut_services.jobs.service import Caller, Service
 from alphacut_services.runtime.settings import Settings
 from alphacut_services.runtime.webhook_targets import RefusedTargetError, check_url
-from alphacut_services.store import idempotency, job_writes, jobs, problems
+from alphacut_services.store import audit, idempotency, job_writes, jobs, problems
 from alphacut_services.store.database import lock
 from alphacut_services.store.errors import NotFoundError, ThrottledError
 from alphacut_services.store.idempotency import RequestKey
@@ -84,6 +85,8 @@ def add_problem(
         if problem_id is None:
             problem_id = problems.add(connection, caller.tenant, checked.summary, content, False)
             idempotency.remember(connection, key, problem_id)
+            details = {"name": checked.summary["name"]}
+            audit.record(connection, caller, "upload", problem_id=problem_id, details=details)
         stored = problems.get(connection, caller.tenant, problem_id)
     service.problems.keep(problem_id, None, checked.applied)
     return stored
@@ -124,6 +127,13 @@ def _check_against_settings(columns: dict[str, Any], settings: Settings) -> None
             raise InvalidInputError.at(("webhook_url",), str(error)) from None
 
 
+def remove_problem(service: Service, caller: Caller, problem_id: str) -> None:
+    with service.database.write() as connection:
+        details = {"name": problems.get(connection, caller.tenant, problem_id).summary["name"]}
+        problems.remove(connection, caller.tenant, problem_id)
+        audit.record(connection, caller, "delete", problem_id=problem_id, details=details)
+
+
 def replayed_job(connection: Connection, caller: Caller, key: RequestKey | None) -> Job | None:
     """The job that this same request made or answered before."""
     job_id = idempotency.earlier_resource(connection, key)
@@ -142,7 +152,8 @@ def origin(caller: Caller, feedback: dict[str, Any] | None = None) -> dict[str, 
     return {
         "feedback": feedback,
         "from_round": feedback and feedback.get("from_round", feedback["round"]),
-        "author": (feedback or {}).get("author") or caller.key_name or caller.key_id,
+        "author": (feedback or {}).get("author") or caller.name,
+        "actor": caller.name,
         "key_id": caller.key_id,
     }
 
@@ -165,5 +176,6 @@ def add_job(service: Service, caller: Caller, checked: CheckedJob, key: RequestK
             # It was deleted since it was checked.
             raise NotFoundError("problem") from None
         idempotency.remember(connection, key, job.id)
+        trail.record(connection, caller, "submit", job)
     service.broker.wake_worker()
     return job

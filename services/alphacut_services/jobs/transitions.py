@@ -5,8 +5,10 @@ from typing import Any
 from sqlalchemy import Connection
 
 from alphacut_schemas.api.job_status import BUSY, ENDED, TRANSITIONS, JobStatus
-from alphacut_services.store import job_writes, outbox
+from alphacut_services.runtime.broker import Broker
+from alphacut_services.store import interim, job_writes, outbox, pieces
 from alphacut_services.store.database import now
+from alphacut_services.store.documents import job_event
 from alphacut_services.store.records import Job
 
 
@@ -19,8 +21,23 @@ def move(connection: Connection, job: Job, status: JobStatus, **columns: Any) ->
         raise ValueError(f"A job cannot go from {job.status} to {status}.")
     moment = now()
     changes = {"status": status, "updated_at": moment, "lease": None, "lease_until": None}
-    changes |= {"prompt": None, "finished_at": moment if status in ENDED else None, **columns}
-    moved = job_writes.change(connection, job, **changes)
+    changes |= {"prompt": None, "finished_at": moment if status in ENDED else None}
+    if job.status in BUSY and status in BUSY:
+        pieces.drop_untouched(connection, job)
+    elif job.status in BUSY:
+        pieces.drop_all(connection, job)
+        if job.best_so_far:
+            interim.drop(connection, job)
+        changes |= {"stopping": False, "best_so_far": None}
+    moved = job_writes.change(connection, job, **changes | columns)
     if moved.webhook_url and status not in BUSY:
-        outbox.add(connection, moved)  # type: ignore[arg-type]
+        outbox.post(connection, moved.tenant, moved.webhook_url, job_event(moved), job_id=moved.id)
     return moved
+
+
+def announce(broker: Broker, job: Job) -> None:
+    """After the commit, tell whoever is waiting for the job's new state."""
+    if job.status == JobStatus.QUEUED:
+        broker.wake_worker()
+    else:
+        broker.announce_settled(job.id)

@@ -35,7 +35,7 @@ _CommaSeparated = BeforeValidator(_split_on_commas)
 
 
 class Settings(BaseSettings):
-    """docs/settings.md explains each one."""
+    """docs/operations.md explains each one."""
 
     model_config = SettingsConfigDict(env_prefix=_PREFIX, env_ignore_empty=True, frozen=True)
 

@@ -7,6 +7,7 @@ from typing import Any
 import orjson
 from sqlalchemy import Connection, case, func, insert, or_, select
 
+from alphacut_services.store import sizes
 from alphacut_services.store.database import now
 from alphacut_services.store.errors import NotFoundError
 from alphacut_services.store.identifiers import new_id
@@ -65,6 +66,7 @@ def record(
     what = {"job_id": job_id, "problem_id": problem_id, "batch_id": batch_id}
     row = {"id": new_id(), "tenant": actor.tenant, "at": now(), "request_id": actor.request_id}
     kept = {"details": details or {}, "snapshot": orjson.dumps(snapshot) if snapshot else None}
+    sizes.check_row(connection, "The record of this act", *kept.values())
     connection.execute(_INSERT, {**row, "action": action, **who, **what, **kept})
 
 
@@ -97,4 +99,6 @@ def get(connection: Connection, tenant: str, event_id: str) -> dict[str, Any]:
 
 def _document(event: dict[str, Any]) -> dict[str, Any]:
     snapshot = event["snapshot"] and orjson.Fragment(event["snapshot"])
-    return event | {"snapshot": snapshot, "links": {"self": f"/v1/audit/{event['id']}"}}
+    # The names of columns are a subclass of str, which orjson refuses as keys.
+    plain = {str(name): value for name, value in event.items()}
+    return plain | {"snapshot": snapshot, "links": {"self": f"/v1/audit/{event['id']}"}}

@@ -4,7 +4,17 @@ import secrets
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
+from sqlalchemy import (
+    Connection,
+    Executable,
+    Select,
+    bindparam,
+    delete,
+    func,
+    insert,
+    select,
+    update,
+)
 
 from alphacut_schemas.api.job_status import JobStatus
 from alphacut_services.store import idempotency
@@ -16,34 +26,30 @@ from alphacut_services.store.tables.jobs import jobs
 
 _INSERT = insert(jobs).returning(jobs)
 _UPDATE = update(jobs).where(jobs.c.id == bindparam("job_id")).returning(jobs)
-_NEXT = (
-    select(jobs.c.id)
-    .where(jobs.c.status == JobStatus.QUEUED)
-    .order_by(jobs.c.priority.desc(), jobs.c.queued_at)
-    .limit(1)
-    .with_for_update(skip_locked=True)
-    .scalar_subquery()
-)
-_CLAIM = (
-    update(jobs)
-    .where(jobs.c.id == _NEXT)
-    .values(
-        status=JobStatus.RUNNING,
-        attempts=jobs.c.attempts + 1,
-        lease=bindparam("new_lease"),
-        lease_until=Clock() + bindparam("seconds"),
-        updated_at=bindparam("moment", type_=Moment),
-        started_at=func.coalesce(jobs.c.started_at, bindparam("moment", type_=Moment)),
+_QUEUED = select(jobs.c.id).where(jobs.c.status == JobStatus.QUEUED)
+_IN_TURN = _QUEUED.order_by(jobs.c.priority.desc(), jobs.c.queued_at)
+
+
+def _claiming(queued: Select[str]) -> Executable:
+    first = queued.limit(1).with_for_update(skip_locked=True).scalar_subquery()
+    return (
+        update(jobs)
+        .where(jobs.c.id == first)
+        .values(
+            status=JobStatus.RUNNING,
+            attempts=jobs.c.attempts + 1,
+            lease=bindparam("new_lease"),
+            lease_until=Clock() + bindparam("seconds"),
+            updated_at=bindparam("moment", type_=Moment),
+            started_at=func.coalesce(jobs.c.started_at, bindparam("moment", type_=Moment)),
+        )
+        .returning(jobs)
     )
-    .returning(jobs)
-)
-_HELD = (
-    jobs.c.id == bindparam("job_id"),
-    jobs.c.lease == bindparam("held"),
-    jobs.c.lease_until > Clock(),
-)
-_LOCK_HELD = select(jobs.c.id).where(*_HELD).with_for_update()
-_RENEW = update(jobs).where(*_HELD).values(lease_until=Clock() + bindparam("seconds"))
+
+
+_CLAIM_ANY = _claiming(_IN_TURN)
+_CLAIM_OF_TENANT = _claiming(_IN_TURN.where(jobs.c.tenant == bindparam("whose")))
+_CLAIM_NAMED = _claiming(_QUEUED.where(jobs.c.id == bindparam("job_id"), ~jobs.c.known_long))
 
 
 def fresh_round() -> dict[str, Any]:
@@ -69,24 +75,22 @@ def remove(connection: Connection, job_ids: Sequence[str]) -> None:
     idempotency.forget(connection, job_ids)
 
 
-def claim(connection: Connection, seconds: float) -> Job | None:
-    """Take the queued job with the highest priority that has waited longest."""
+def claim(connection: Connection, tenant: str, seconds: float) -> Job | None:
+    """Take the tenant's queued job with the highest priority that has waited longest."""
+    return _claim(connection, _CLAIM_OF_TENANT, seconds, whose=tenant)
+
+
+def claim_any(connection: Connection, seconds: float) -> Job | None:
+    return _claim(connection, _CLAIM_ANY, seconds)
+
+
+def claim_named(connection: Connection, job_id: str, seconds: float) -> Job | None:
+    return _claim(connection, _CLAIM_NAMED, seconds, job_id=job_id)
+
+
+def _claim(
+    connection: Connection, claiming: Executable, seconds: float, **which: str
+) -> Job | None:
     lease = {"new_lease": secrets.token_hex(16), "seconds": seconds, "moment": now()}
-    row = connection.execute(_CLAIM, lease).first()
+    row = connection.execute(claiming, lease | which).first()
     return Job.from_row(row) if row else None
-
-
-def renew(connection: Connection, job: Job, seconds: float, progress: tuple[int, int]) -> bool:
-    held = {"job_id": job.id, "held": job.lease, "seconds": seconds}
-    done = {"progress_done": progress[0], "progress_total": progress[1]}
-    return bool(connection.execute(_RENEW, held | done).rowcount)
-
-
-def lock_if_held(connection: Connection, job: Job) -> bool:
-    return connection.scalar(_LOCK_HELD, {"job_id": job.id, "held": job.lease}) is not None
-
-
-def lock_expired(connection: Connection) -> list[Job]:
-    expired = (jobs.c.status == JobStatus.RUNNING, jobs.c.lease_until <= Clock())
-    query = select(jobs).where(*expired).limit(100).with_for_update(skip_locked=True)
-    return [Job.from_row(row) for row in connection.execute(query)]

@@ -44,6 +44,10 @@ def queued_before(connection: Connection, moment: datetime, at_most: int) -> int
     return connection.execute(select(func.count()).select_from(some)).scalar_one()
 
 
+def any_in(connection: Connection, status: JobStatus) -> bool:
+    return connection.scalar(select(jobs.c.id).filter_by(status=status).limit(1)) is not None
+
+
 def still_busy(connection: Connection, job_ids: Sequence[str]) -> set[str]:
     found = connection.execute(select(jobs.c.id, jobs.c.status).where(jobs.c.id.in_(job_ids)))
     return {job.id for job in found if job.status in BUSY}

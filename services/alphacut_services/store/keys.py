@@ -36,7 +36,9 @@ class Key:
 
 
 def _key(row: Row[*tuple[Any, ...]]) -> Key:
-    return Key(**row._asdict() | {"role": Role(row.role)})
+    columns = row._asdict()
+    columns["role"] = Role(row.role)
+    return Key(**columns)
 
 
 def _digest(secret: str) -> str:
@@ -61,6 +63,10 @@ def find(connection: Connection, secret: str) -> Key | None:
     """In whatever state it is."""
     row = connection.execute(_FIND, {"digest": _digest(secret)}).first()
     return _key(row) if row else None
+
+
+def any_made(connection: Connection) -> bool:
+    return connection.scalar(select(api_keys.c.id).limit(1)) is not None
 
 
 def everything(connection: Connection) -> list[Key]:

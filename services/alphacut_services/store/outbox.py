@@ -9,7 +9,6 @@ from sqlalchemy import Connection, delete, func, insert, select, update
 
 from alphacut_services.store import counters
 from alphacut_services.store.database import Clock
-from alphacut_services.store.documents import job_event
 from alphacut_services.store.identifiers import new_id
 from alphacut_services.store.tables.webhooks import outbox
 
@@ -26,10 +25,6 @@ class Message:
     attempts: int
     due_at: float
     body: bytes
-
-
-def add(connection: Connection, job: Any) -> None:
-    post(connection, job.tenant, job.webhook_url, job_event(job), job_id=job.id)
 
 
 def post(

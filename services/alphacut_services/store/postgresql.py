@@ -62,7 +62,7 @@ class WatchfulConnection(psycopg.Connection[Any]):
             return result
 
     def _server_answers(self) -> bool:
-        quick = {"connect_timeout": _PROBE_SECONDS, "autocommit": True}
+        quick: dict[str, Any] = {"connect_timeout": _PROBE_SECONDS, "autocommit": True}
         try:
             with self.connect(**self._parameters | quick) as probe:
                 probe.execute("SELECT 1")

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import Connection, bindparam, delete, insert, select
 from sqlalchemy.exc import IntegrityError
 
-from alphacut_services.store import idempotency
+from alphacut_services.store import idempotency, sizes
 from alphacut_services.store.database import now
 from alphacut_services.store.errors import ConflictError, NotFoundError
 from alphacut_services.store.identifiers import new_id
@@ -26,6 +26,7 @@ _INSERT = insert(problems)
 def add(
     connection: Connection, tenant: str, summary: dict[str, Any], content: bytes, inline: bool
 ) -> str:
+    sizes.check_row(connection, "Once stored, the problem", summary, content)
     problem_id = new_id()
     row = {"id": problem_id, "tenant": tenant, "inline": inline, "created_at": now()}
     connection.execute(_INSERT, {**row, "summary": summary, "content": content})

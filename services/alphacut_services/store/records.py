@@ -54,6 +54,7 @@ class Job:
     from_job: str | None
     from_job_round: int | None
     name: str | None
+    problem_name: str | None
     author: str | None
     metadata: JsonObject | None
     webhook_url: str | None
@@ -61,7 +62,7 @@ class Job:
     method: str
     options: JsonObject
     uncertainty: list[Any] | None
-    changes: list[JsonObject] | None
+    changes: JsonObject | None
     interactive: bool
     solver: str
     time_limit: float
@@ -85,6 +86,7 @@ class Job:
     lease_until: float | None
     known_long: bool
     stopping: bool
+    best_so_far: JsonObject | None
     progress_done: int
     progress_total: int
 
@@ -114,7 +116,7 @@ class RoundHead:
     number: int
     options: JsonObject
     uncertainty: list[Any] | None
-    changes: list[JsonObject] | None
+    changes: JsonObject | None
     origin: Origin
     outcome: str
     prompt: Prompt

@@ -48,6 +48,7 @@ class Ending:
     error: Error | None = None
     seconds: float = 0.0
     same_vectors: bool = False
+    suggested_changes: dict[str, Any] | None = None
 
     @classmethod
     def without_plans(
@@ -66,7 +67,12 @@ class Ending:
 def add(connection: Connection, job: Job, ending: Ending) -> Prompt:
     """Record the round in hand, and return its prompt."""
     number = job.round + 1
-    prompt: Prompt = {"round": number, "message": ending.message, "suggested": ending.suggested}
+    prompt: Prompt = {
+        "round": number,
+        "message": ending.message,
+        "suggested": ending.suggested,
+        "suggested_changes": ending.suggested_changes,
+    }
     vectors_in = number
     if ending.same_vectors:
         parent = {"job_id": job.id, "number": job.origin["from_round"]}

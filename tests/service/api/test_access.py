@@ -31,7 +31,7 @@ def test_every_route_needs_a_key_and_hides_other_tenants(keyed_service, tenants)
         if path != rule:
             assert south.request(verb, path, json=body).status_code == 404, (verb, path)
         if verb == "GET":
-            assert north.get(path).status_code == 200, path
+            assert north.get(path).status_code == (409 if "best" in path else 200), path
             assert job["problem_id"] not in south.get(path).text, path
     assert north.again(job) == job
     south.expect(404, "POST", "/v1/jobs", json={"problem_id": job["problem_id"], "method": "crisp"})

@@ -1,5 +1,6 @@
 """`alphacut serve` loses no job when a part dies, freezes or is stopped."""
 
+import os
 import shutil
 import signal
 
@@ -43,7 +44,8 @@ def test_a_killed_worker_leaves_no_solver_and_its_job_is_taken_up_again(fragile)
     running(fragile.api, job, attempt=2)
     fragile.api.expect(200, "POST", job["links"]["cancel"])
     eventually(lambda: len(fragile.command.descendants(WORKER)) == 2)
-    eventually(lambda: not list(fragile.folder.glob("tmp/**/*.mps")))
+    # Unlike a glob, a walk passes over a folder that goes while it is read.
+    eventually(lambda: ".mps" not in str([files for *_, files in os.walk(fragile.folder / "tmp")]))
     assert 'alphacut_rescues_total{cause="worker_lost"} 1.0' in fragile.api.get("/metrics").text
 
 

@@ -1,6 +1,7 @@
 """A solver that is cancelled, out of time or crashing is stopped, and leaves nothing behind."""
 
 import signal
+import time
 
 import pytest
 
@@ -20,7 +21,7 @@ def solving(service, job, attempt=1):
         )
 
     eventually(at_work)
-    solver = service.command.only("alphacut_workers.solver.main")
+    solver = service.command.solver_of(job)
     helpers = eventually(solver.children) if job["solver"] == "cbc" else []
     return [solver, *helpers]
 
@@ -63,10 +64,10 @@ def test_a_solver_that_ignores_the_time_limit_is_killed(service, solver):
 
 
 def test_a_frozen_solver_that_cannot_take_a_large_order_is_replaced(service):
-    service.api.run(capped(1))
+    solver = service.command.solver_of(service.api.run(capped(1)))
     body = capped(1)
     body["problem"]["variables"] += [{"name": f"idle{j}"} for j in range(20_000)]
-    service.command.only("alphacut_workers.solver.main").suspend()
+    solver.suspend()
     job = service.api.run(body)
     assert (job["outcome"], job["attempts"]) == ("optimal", 2)
 
@@ -81,3 +82,20 @@ def test_a_job_that_always_crashes_its_solver_fails_after_three_attempts(service
     assert job["error"]["code"] == "solver_crashed"
     assert "SIGSEGV" in job["error"]["message"]
     assert service.api.settled(behind)["outcome"] == "optimal"
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_stopping_a_round_keeps_its_plan_and_does_not_call_it_optimal(service, solver):
+    api = service.api
+    job = api.submit(endless(solver=solver, interactive=True))
+    behind = api.submit(capped(1))
+    solving(service, job)
+    api.expect(409, "POST", behind["links"]["stop"])
+    time.sleep(0.5)
+    job = api.settled(api.expect(200, "POST", job["links"]["stop"]))
+    result = api.result(job)
+    assert (job["outcome"], job["stopping"], job["best_so_far"]) == ("feasible", False, None)
+    assert result["warnings"][0]["code"] == "stopped"
+    assert result["seconds"] < job["time_limit"] / 2
+    api.expect(409, "GET", job["links"]["best"])
+    assert api.accept(job)["status"] == "succeeded"

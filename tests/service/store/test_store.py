@@ -1,6 +1,7 @@
 """The schema, the fence and retention, on a real database."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import timedelta
 from itertools import permutations
 
@@ -12,10 +13,10 @@ from sqlalchemy.exc import IntegrityError
 
 import alphacut_migrations
 from alphacut_schemas.api.job_status import TRANSITIONS, JobStatus
-from alphacut_services.jobs import leases, retention
+from alphacut_services.jobs import endings, retention, sharing
 from alphacut_services.jobs.transitions import move
 from alphacut_services.runtime.settings import Settings
-from alphacut_services.store import job_writes, jobs, outbox, problems
+from alphacut_services.store import job_writes, jobs, leases, outbox, problems
 from alphacut_services.store.database import Database, now
 from alphacut_services.store.rounds import Ending
 from alphacut_services.store.tables import declared_schema
@@ -74,7 +75,7 @@ def test_workers_that_claim_at_once_never_get_the_same_job(database):
 
     def claim(_):
         with database.write() as connection:
-            return leases.claim(connection, 60)
+            return job_writes.claim_any(connection, 60)
 
     with ThreadPoolExecutor(8) as pool:
         claimed = [job.id for job in pool.map(claim, range(40)) if job]
@@ -84,24 +85,24 @@ def test_workers_that_claim_at_once_never_get_the_same_job(database):
 def test_only_the_current_unexpired_lease_passes_the_fence(database):
     with database.write() as connection:
         add_job(connection)
-        first = leases.claim(connection, -1)
+        first = job_writes.claim_any(connection, -1)
         assert not leases.lock_if_held(connection, first)
-        assert not leases.renew(connection, first, 60, (0, 1))
+        assert leases.renew(connection, first, 60, (0, 1)) is leases.Hold.LOST
         [expired] = leases.lock_expired(connection)
-        leases.lose(connection, expired, "worker_lost", "it froze")
-        second = leases.claim(connection, 60)
+        endings.lose(connection, expired, "worker_lost", "it froze")
+        second = job_writes.claim_any(connection, 60)
         assert not leases.lock_if_held(connection, first)
         assert leases.lock_if_held(connection, second)
-        leases.finish(connection, second, DONE)
+        endings.finish(connection, second, DONE)
         assert not leases.lock_if_held(connection, second)
 
 
 def test_a_failure_and_its_webhook_are_committed_together_or_not_at_all(database):
     with database.write() as connection:
         add_job(connection, webhook_url="https://erp.example/")
-        job = leases.claim(connection, 60)
+        job = job_writes.claim_any(connection, 60)
     with database.write() as connection:
-        leases.finish(connection, job, Ending.failure("solver_failed", "It broke."))
+        endings.finish(connection, job, Ending.failure("solver_failed", "It broke."))
         assert b"job.failed" in outbox.claim(connection, 1).body
         connection.rollback()
     with database.read() as connection:
@@ -124,3 +125,27 @@ def test_retention_removes_only_ended_jobs_and_their_inline_problems(database):
         assert connection.scalars(select(tables.jobs.c.id)).all() == [waiting.id]
         kept = set(connection.scalars(select(tables.problems.c.id)))
     assert kept == {on_stored.problem_id, waiting.problem_id}
+
+
+@pytest.mark.parametrize(
+    ("order", "expected"),
+    [("fair", "a9 b1 c5 a8 b0 a7"), ("priority", "a9 a8 a7 c5 b1 b0")],
+)
+def test_tenants_take_turns_and_priority_orders_their_own_jobs(database, order, expected):
+    with database.write() as connection:
+        for tenant, priority in ("a7", "a9", "a8", "b0", "b1", "c5"):
+            add_job(connection, tenant=tenant, priority=int(priority))
+        taken = [sharing.take_next(connection, Settings(queue_order=order)) for _ in range(7)]
+    assert taken.pop() is None
+    assert " ".join(f"{job.tenant}{job.priority}" for job in taken) == expected
+
+
+def test_one_worker_alternates_between_tenants(database):
+    with database.write() as connection:
+        for tenant in "aaaabb":
+            add_job(connection, tenant=tenant)
+        served = ""
+        while job := sharing.take_next(connection, Settings()):
+            endings.finish(connection, job, replace(DONE, seconds=len(served) + 1))
+            served += job.tenant
+    assert served == "ababaa"

@@ -41,7 +41,7 @@ class Duties:
 
     def start(self) -> None:
         self._repeat("rescue", _RESCUE_SECONDS, lambda: rescue(self._database, self._broker))
-        courier = Courier(self._database, self._settings.webhook_allow)
+        courier = Courier(self._database, self._settings.webhook_allow, self._settings.path_prefix)
         self._repeat("webhooks", _WEBHOOK_SECONDS, courier.dispatch)
         if days := self._settings.retention_days:
             kept = timedelta(days=days)

@@ -52,7 +52,7 @@ def _at_least(count: int, values: Iterable[str]) -> list[str]:
 
 
 def seconds_asked(retry_after: str) -> float:
-    """A `Retry-After` holds seconds or a date. It is followed up to the longest pause of our own."""
+    """A `Retry-After` holds seconds or a date. It is followed up to our own longest pause."""
     if retry_after.strip().isdecimal():
         seconds = float(retry_after)
     else:

@@ -1,126 +1,181 @@
-"""Claims a round, has it solved, and records how it ended."""
+"""A worker's two solver processes, and the work that it takes for them.
 
+Celery's task takes work while the worker has none. A busy worker also keeps an express lane: its
+spare process takes a round that is held up behind long ones, which go on undisturbed. Such a guest
+makes way if it proves long itself, unless the work beside it has ended by then.
+"""
+
+import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from threading import Condition, Thread
 
 import structlog
-from sqlalchemy import Connection
 
 from alphacut_schemas.api.job_status import JobStatus
-from alphacut_services.jobs import leases
+from alphacut_services.jobs import sharing
 from alphacut_services.runtime.broker import Broker
 from alphacut_services.runtime.settings import Settings
-from alphacut_services.store import problems, rounds
+from alphacut_services.store import jobs, keys
 from alphacut_services.store.database import DATABASE_ERRORS, Database
 from alphacut_services.store.records import Job
-from alphacut_workers.rounds.attempt import Attempt, Finished, Stop
-from alphacut_workers.solver.messages import Order
+from alphacut_workers.rounds.attempt import RETRY_SECONDS, Host
+from alphacut_workers.rounds.piece_attempt import PieceAttempt
+from alphacut_workers.rounds.round_attempt import RoundAttempt
 from alphacut_workers.solver.process import START_SECONDS, SolverDiedError, SolverProcess
 
 log = structlog.get_logger()
 
-_RETRY_SECONDS = 0.3
+_LOOK_SECONDS = 0.2
+# A round waits this long for an idle worker, and this long for an empty lane.
+_HELD_UP_SECONDS = 0.2
+_IMPATIENT_SECONDS = 0.5
+# A guest may always stay for the first time, and for the second while nobody wants the lane.
+_SHORT_SECONDS = 2.0
+_GUEST_SECONDS = 10.0
 
 
-def announce(broker: Broker, job: Job) -> None:
-    """After the commit, tell whoever is waiting for the job's new state."""
-    if job.status == JobStatus.QUEUED:
-        broker.wake_worker()
-    else:
-        broker.announce_settled(job.id)
-
-
-def _order(connection: Connection, job: Job, solver: SolverProcess) -> Order:
-    earlier = None
-    if number := job.origin["from_round"]:
-        parent = rounds.get(connection, job, number)
-        earlier = None if parent.error else (parent.summary, parent.vectors)
-    content = None
-    if solver.holds != (job.problem_id, job.uncertainty):
-        content = problems.content(connection, job.problem_id)
-    settings = (job.solver, job.time_limit, job.mip_gap)
-    return Order(content, job.uncertainty, job.method, job.options, *settings, earlier)
+@dataclass(eq=False)
+class _Slot:
+    solver: SolverProcess
 
 
 class Runner:
     def __init__(
         self, settings: Settings, database: Database, broker: Broker, stopping: Callable[[], bool]
     ) -> None:
-        self._settings = settings
-        self._database = database
-        self._broker = broker
-        self._stopping = stopping
-        self._solver = SolverProcess(settings.solver_memory_mb * 2**20)
+        self._closed = False
+        self._host = Host(settings, database, broker, lambda: self._closed or stopping())
+        self._slots = [_Slot(self._new_solver())]
+        # Those at work, in the order in which they began. The second is a guest.
+        self._busy: list[_Slot] = []
+        self._changed = Condition()
+
+    def _new_solver(self) -> SolverProcess:
+        return SolverProcess(self._host.settings.solver_memory_mb * 2**20)
 
     def warm_up(self) -> None:
         """Wait for the solver's imports, so that a worker that reports in can start at once."""
         try:
-            self._solver.receive(START_SECONDS)
+            self._slots[0].solver.receive(START_SECONDS)
         except SolverDiedError as death:
             log.error("solver did not start", cause=str(death))
+        if self._host.settings.queue_order == "fair":
+            if self._host.settings.auth:
+                self._slots.append(_Slot(self._new_solver()))
+            _in_background(self._keep_lane)
 
     def close(self) -> None:
-        self._solver.kill()
-
-    def _replace_dead_solver(self) -> None:
-        if not (self._solver.alive or self._stopping()):
-            self._solver.kill()
-            self._solver = SolverProcess(self._settings.solver_memory_mb * 2**20)
+        with self._changed:
+            self._closed = True
+            self._changed.wait_for(lambda: not self._busy)
+            for slot in self._slots:
+                slot.solver.kill()
 
     def run_next(self) -> None:
-        self._replace_dead_solver()
-        if self._stopping():
-            self._broker.wake_worker()
-            return
+        """Take work until there is none. A task names no job, so a task too many does no harm."""
+        while not self._host.stopping():
+            with self._changed:
+                if not self._changed.wait_for(lambda: not self._busy, _LOOK_SECONDS):
+                    # A guest has stayed on. Another worker may be idle.
+                    self._host.broker.wake_workers_for(1)
+                    self._changed.wait_for(lambda: not self._busy)
+                slot = next((slot for slot in self._slots if slot.solver.is_idle), self._slots[0])
+                self._busy.append(slot)
+            with self._using(slot):
+                if self._host.stopping():
+                    break
+                if not self._take_next(slot):
+                    return
+        self._host.broker.wake_worker()
+
+    @contextmanager
+    def _using(self, slot: _Slot) -> Iterator[None]:
         try:
-            with self._database.write(durable=False) as connection:
-                job = leases.claim(connection, self._settings.lease_seconds)
-            if job:
-                context = {"job_id": job.id, "request_id": job.request_id, "tenant": job.tenant}
-                with structlog.contextvars.bound_contextvars(**context, round=job.round + 1):
-                    self._run(job)
+            self._replace_if_dead(slot)
+            yield
         except DATABASE_ERRORS as error:
             log.warning("database unavailable; the rescuer takes over", cause=str(error))
-            # Or a whole queue of tasks would be used up on one outage.
-            time.sleep(_RETRY_SECONDS)
-        self._replace_dead_solver()
+            time.sleep(RETRY_SECONDS)
+        finally:
+            self._replace_if_dead(slot)
+            with self._changed:
+                self._busy.remove(slot)
+                self._changed.notify_all()
 
-    def _run(self, job: Job) -> None:
-        attempt = Attempt(job, self._settings, self._database, self._stopping)
-        with self._database.read() as connection:
-            order = _order(connection, job, self._solver)
-        log.info("round started", method=job.method, attempt=job.attempts)
-        end: Finished | Stop | SolverDiedError
+    def _replace_if_dead(self, slot: _Slot) -> None:
+        if not (slot.solver.alive or self._host.stopping()):
+            slot.solver.kill()
+            slot.solver = self._new_solver()
+
+    def _take_next(self, slot: _Slot) -> bool:
+        with self._host.database.write(durable=False) as connection:
+            work = sharing.take_next(connection, self._host.settings)
+        if isinstance(work, Job):
+            RoundAttempt(work, self._host, slot.solver, lambda: False).run()
+        elif work:
+            PieceAttempt(work, self._host, slot.solver).run()
+        return work is not None
+
+    def _keep_lane(self) -> None:
+        while not self._host.stopping():
+            with self._changed:
+                # A guest that has just left wakes this, so that the next need not wait.
+                had_guest = len(self._busy) == 2
+                if had_guest:
+                    self._changed.wait_for(lambda: len(self._busy) < 2)
+            if not had_guest:
+                time.sleep(_LOOK_SECONDS)
+            if len(self._busy) == 1:
+                with suppress(*DATABASE_ERRORS):
+                    self._look_for_guest()
+
+    def _look_for_guest(self) -> None:
+        with self._host.database.read() as connection:
+            job_id = sharing.held_up(connection, _HELD_UP_SECONDS)
+            # The spare's memory is spent only once feedback or another tenant may come.
+            lacks_spare = len(self._slots) == 1 and (
+                job_id
+                or jobs.any_in(connection, JobStatus.AWAITING_FEEDBACK)
+                or keys.any_made(connection)
+            )
+        with self._changed:
+            if len(self._busy) != 1 or self._host.stopping():
+                return
+            if lacks_spare and self._busy[0].solver.seconds_at_work > _IMPATIENT_SECONDS:
+                self._slots.append(_Slot(self._new_solver()))
+            spare = next((slot for slot in self._slots if slot not in self._busy), None)
+            if spare:
+                self._replace_if_dead(spare)
+            if job_id and spare and spare.solver.is_idle:
+                self._busy.append(spare)
+                _in_background(lambda: self._run_guest(spare, job_id))
+
+    def _run_guest(self, slot: _Slot, job_id: str) -> None:
+        with self._using(slot):
+            with self._host.database.write(durable=False) as connection:
+                job = sharing.take_held_up(connection, job_id, self._host.settings)
+            if job:
+                RoundAttempt(job, self._host, slot.solver, lambda: self._outstays(slot, job)).run()
+
+    def _outstays(self, slot: _Slot, job: Job) -> bool:
+        seconds = slot.solver.seconds_at_work
+        if self._busy[0] is slot or seconds < _SHORT_SECONDS:
+            return False
+        with suppress(*DATABASE_ERRORS), self._host.database.read() as connection:
+            if sharing.held_up(connection, _IMPATIENT_SECONDS, other_than=job.tenant):
+                return True
+        return seconds > _GUEST_SECONDS
+
+
+def _in_background(work: Callable[[], None]) -> None:
+    def guarded() -> None:
         try:
-            end = attempt.run(self._solver, order)
-        except SolverDiedError as death:
-            end = Stop.WORKER_STOPPING if self._stopping() else death
-        if not (isinstance(end, Finished) and end.solver_reusable):
-            self._solver.kill()
-        self._solver.holds = (job.problem_id, job.uncertainty)
-        moved = None if end is Stop.LEASE_LOST else self._record(job, attempt, end)
-        if moved:
-            announce(self._broker, moved)
-            log.info("round ended", status=moved.status, outcome=moved.outcome)
-        else:
-            log.info("round dropped: the job was cancelled, or its lease ran out")
+            work()
+        except Exception:
+            log.exception("express lane failed; exiting so that a fresh worker starts")
+            os._exit(1)
 
-    def _record(
-        self, job: Job, attempt: Attempt, end: Finished | Stop | SolverDiedError
-    ) -> Job | None:
-        """Write the end, riding out an outage of the database for as long as the lease lasts."""
-        while True:
-            try:
-                with self._database.write() as connection:
-                    if not leases.lock_if_held(connection, job):
-                        return None
-                    if isinstance(end, Finished):
-                        return leases.finish(connection, job, end.ending, end.steps)
-                    if isinstance(end, SolverDiedError):
-                        log.error("solver crashed", cause=str(end))
-                        return leases.lose(connection, job, "solver_crashed", str(end))
-                    return leases.hand_back(connection, job)
-            except DATABASE_ERRORS:
-                if attempt.lease_expired:
-                    raise
-                time.sleep(_RETRY_SECONDS)
+    Thread(target=guarded, name="express lane", daemon=True).start()

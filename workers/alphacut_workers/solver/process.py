@@ -11,7 +11,7 @@ from multiprocessing.connection import Connection
 import psutil
 
 from alphacut_services.runtime.process_group import ProcessGroup
-from alphacut_workers.solver.messages import Answer, Failure, Order, Pulse, Ready
+from alphacut_workers.solver.messages import FromSolver, Order, PieceOrder, Ready, ToSolver
 
 START_SECONDS = 60
 _STUCK_SECONDS = 3
@@ -37,21 +37,37 @@ class SolverProcess:
             self._group = ProcessGroup(command, {}, [theirs.fileno()])
         self._process = psutil.Process(self._group.leader.pid)
         self.ready = False
-        # The problem and rules of its last order, which need not be sent again.
-        self.holds: tuple[str, object] | None = None
+        self.pid = self._group.leader.pid
+        # The problem, or what pieces share, of its last order. That need not be sent again.
+        self.holds: str | None = None
+        self._ordered_at = time.monotonic()
 
     @property
     def alive(self) -> bool:
         return self._group.leader.poll() is None
 
-    def send(self, order: Order) -> None:
-        self._group.keep_folder()
+    @property
+    def is_idle(self) -> bool:
+        """Whether a process that has no order could start on one at once."""
+        with suppress(SolverDiedError):
+            if self.alive and not self.ready:
+                self.receive(0)
+        return self.alive and self.ready
+
+    @property
+    def seconds_at_work(self) -> float:
+        return time.monotonic() - self._ordered_at
+
+    def send(self, message: ToSolver) -> None:
+        if isinstance(message, Order | PieceOrder):
+            self._ordered_at = time.monotonic()
+            self._group.keep_folder()
         try:
-            self._pipe.send(order)
+            self._pipe.send(message)
         except OSError:
             raise self._death() from None
 
-    def receive(self, seconds: float) -> Pulse | Answer | Failure | None:
+    def receive(self, seconds: float) -> FromSolver | None:
         try:
             message = self._pipe.recv() if self._pipe.poll(seconds) else None
         except (EOFError, OSError):

@@ -1,5 +1,7 @@
 """Replies about jobs and their rounds."""
 
+from typing import Any
+
 from marshmallow import fields, validate
 
 from alphacut_schemas.api.job_status import JobStatus
@@ -40,6 +42,20 @@ class AcceptanceSchema(DecisionSchema):
     at = always(fields.DateTime)
 
 
+class ObjectiveValueSchema(Reply):
+    value = always(fields.Float)
+    fuzzy = always(fields.List, fields.Float(), validate=validate.Length(equal=4))
+
+
+def objective_values() -> Any:
+    return nullable(fields.Dict, values=fields.Nested(ObjectiveValueSchema))
+
+
+class BestSoFarSchema(Reply):
+    objectives = objective_values()
+    found_at = always(fields.DateTime)
+
+
 class JobSchema(Reply):
     id = always(fields.String)
     status = always(fields.String, validate=validate.OneOf(JOB_STATUSES))
@@ -50,6 +66,8 @@ class JobSchema(Reply):
     round = nullable(fields.Integer, about="The latest finished, from 1.")
     outcome = nullable(fields.String, validate=validate.OneOf([*OUTCOMES, None]))
     progress = always(fields.Nested, ProgressSchema)
+    best_so_far = nullable(fields.Nested, BestSoFarSchema, about="While a long round runs.")
+    stopping = always(fields.Boolean, about="The round in hand has been asked to end.")
     prompt = nullable(fields.Nested, PromptSchema)
     decision = nullable(fields.Nested, DecisionSchema)
     error = nullable(fields.Nested, NoticeSchema)

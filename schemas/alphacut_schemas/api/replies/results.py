@@ -10,14 +10,7 @@ from alphacut_schemas.api.replies.common import (
     list_of,
     nullable,
 )
-from alphacut_schemas.api.replies.jobs import (
-    DecisionSchema,
-)
-
-
-class ObjectiveValueSchema(Reply):
-    value = always(fields.Float)
-    fuzzy = always(fields.List, fields.Float(), validate=validate.Length(equal=4))
+from alphacut_schemas.api.replies.jobs import DecisionSchema, ObjectiveValueSchema
 
 
 class PlanSchema(Reply):

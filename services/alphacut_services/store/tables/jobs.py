@@ -106,11 +106,14 @@ jobs = Table(
     Column("known_long", Boolean, nullable=False, server_default=false()),
     Column("stopping", Boolean, nullable=False, server_default=false()),
     Column("name", Json),
+    Column("problem_name", Json),
     Column("author", Json),
+    # While a long round runs: the objective values of its interim result, and when it came.
+    Column("best_so_far", Json),
     # Of the accepted plan, else the latest recommended one, so that a list reads no result.
     Column("objectives", Json),
     Column("hold_rate", Double),
-    # A list of patches to the model, applied in order.
+    # One patch to the stored problem, with the effect of all that led to the round in hand.
     Column("changes", Json),
     Index("jobs_by_tenant", "tenant", "id"),
     Index("jobs_by_status", "tenant", "status", "id"),

@@ -2,7 +2,7 @@
 
 from sqlalchemy import Column, Double, Index, Integer, LargeBinary, Table, Text
 
-from alphacut_services.store.tables.base import Json, Moment, metadata
+from alphacut_services.store.tables.base import Json, metadata
 from alphacut_services.store.tables.jobs import job_key
 
 # Of tenants that hold equally many workers, the one that is due first goes next.
@@ -13,12 +13,11 @@ turns = Table(
     Column("due_at", Double, nullable=False),
 )
 
-best_so_far = Table(
-    "best_so_far",
+interim_results = Table(
+    "interim_results",
     metadata,
     job_key(),
     Column("outcome", Text, nullable=False),
-    Column("found_at", Moment, nullable=False),
     Column("message", Json, nullable=False),
     Column("summary", LargeBinary, nullable=False),
     Column("vectors", LargeBinary),

@@ -1,0 +1,40 @@
+"""What a solver process keeps from one order to the next. No answer depends on what is kept."""
+
+from collections.abc import Callable
+from typing import Any
+
+import orjson
+
+from alphacut.model.problem import Problem
+from alphacut_schemas.api.rules import Applied, with_rules
+from alphacut_schemas.stored.problem import restore_problem
+from alphacut_workers.solver.messages import Order, PieceOrder
+from alphacut_workers.solver.spreading import open_shared
+
+
+class Memory:
+    def __init__(self) -> None:
+        self._stored: Problem | None = None
+        self._applied: tuple[bytes, Applied] | None = None
+        self._shared: tuple[Callable[..., Any], Any] | None = None
+
+    def stored(self, order: Order) -> Problem:
+        if order.problem:
+            self._stored = self._applied = self._shared = None
+            self._stored = restore_problem(order.problem)
+        assert self._stored is not None
+        return self._stored
+
+    def applied(self, stored: Problem, order: Order) -> Applied:
+        key = orjson.dumps([order.changes, order.uncertainty])
+        if not self._applied or self._applied[0] != key:
+            self._applied = None
+            self._applied = key, with_rules(stored, order.uncertainty)
+        return self._applied[1]
+
+    def shared(self, order: PieceOrder) -> tuple[Callable[..., Any], Any]:
+        if order.shared:
+            self._stored = self._applied = self._shared = None
+            self._shared = open_shared(order.shared)
+        assert self._shared is not None
+        return self._shared
