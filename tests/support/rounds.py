@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import orjson
 
 from alphacut.methods import all_methods
-from alphacut.model.rules import apply_rules
+from alphacut_schemas.rounds.preparation import prepared
 from alphacut.rounds.context import Context
 from alphacut_schemas.api.problem import load_problem
 from alphacut_schemas.options import load_options
@@ -26,7 +26,7 @@ class Round:
 
 def run_round(problem, method, options=None, earlier=None, **settings):
     """`problem` is JSON data or a `Problem`, `earlier` a `Round`; `settings` go to `Context`."""
-    problem, _ = apply_rules(load_problem(problem) if isinstance(problem, dict) else problem)
+    problem, _ = prepared(load_problem(problem) if isinstance(problem, dict) else problem)
     loaded = load_options(method, options or {}, problem)
     context = Context(earlier=earlier and restore_result(earlier.stored), **settings)
     result = all_methods()[method].run_round(problem, loaded, context)

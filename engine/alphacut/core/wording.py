@@ -10,6 +10,14 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value + 0.0:,.6g}"
 
 
+def percent(rate: float, digits: int = 1) -> str:
+    """Only a rate of exactly 0 or 1 is shown as none or all."""
+    step = 10.0 ** -(digits + 2)
+    if 0 < rate < step / 2 or 1 - step / 2 <= rate < 1:
+        return f"under {step:.{digits}%}" if rate < 0.5 else f"over {1 - step:.{digits}%}"
+    return f"{rate:.{digits}%}"
+
+
 def listed(items: Sequence[str], most: int = 5) -> str:
     """Such as `a, b and c`, or `a, b and 7 more`."""
     shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else items

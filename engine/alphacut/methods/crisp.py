@@ -1,22 +1,21 @@
 """The ordinary program: every number at its expected value, and no tolerances.
 
-Returns one plan, which for a linear program also has `duals` and `reduced_costs`.
+Returns one plan, with `duals` and `reduced_costs` unless every variable is an integer.
 Accepts any problem. Its one option, `objective`, picks among several objectives.
 """
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from alphacut.core.status import Status
-from alphacut.core.wording import NO_PLAN_IN_TIME, figure, unbounded_advice
+from alphacut.core.wording import figure, quoted
 from alphacut.model.problem import Problem
 from alphacut.rounds.context import Context
 from alphacut.rounds.goals import chosen_objective
 from alphacut.rounds.method import Method
+from alphacut.rounds.no_plan import without_plan
 from alphacut.rounds.result import Plan, Result, plan_at
-from alphacut.solving.diagnosis import describe, diagnose
-from alphacut.solving.program import Solution, expected_program
+from alphacut.solving.prices import degenerate_rows, priced_with_integers_fixed
+from alphacut.solving.program import Program, Solution, expected_program
 
 
 @dataclass(frozen=True)
@@ -34,19 +33,45 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     _warn_of_unused_fuzziness(problem, objective, context)
     program = expected_program(problem, objective)
     context.progress(0, 1)
-    solution = context.solve(program)
+
+    def offer(found: Solution) -> None:
+        context.best_so_far(lambda: _with_plan(problem, name, found))
+
+    solution = context.solve(program, on_plan=offer)
     status = solution.status
-    if status is Status.INFEASIBLE:
-        details = diagnose(problem, program, np.arange(len(problem.constraints)), context)
-        message = f"There is no plan with every number at its expected value. {describe(details)}"
-        result = Result(status, message.strip(), [Plan(status)], details=details)
-    elif status.has_plan:
-        result = Result(status, _message(name, solution), [_plan(problem, solution)], recommended=0)
+    if status.has_plan:
+        result = _with_plan(problem, name, _priced(problem, program, solution, context))
     else:
-        message = unbounded_advice(name) if status is Status.UNBOUNDED else NO_PLAN_IN_TIME
-        result = Result(status, message, [Plan(status)])
+        result = without_plan(problem, objective, program, status, context)
     context.progress(1, 1)
     return result
+
+
+def _priced(problem: Problem, program: Program, solution: Solution, context: Context) -> Solution:
+    if solution.status is not Status.OPTIMAL:
+        context.warn_unfinished("the plan was proven best")
+        return solution
+    if program.integer.any() and not program.integer.all():
+        solution = priced_with_integers_fixed(program, solution, context)
+    if solution.duals is None or (rows := degenerate_rows(program, solution, context)) is None:
+        return solution
+    names = [problem.constraints.names[at] for at in rows]
+    such = f", such as {'those' if len(names) > 1 else 'that'} of {quoted(names)}," if names else ""
+    context.warn(
+        "degenerate_prices",
+        f"The plan rests on more limits than it needs to, so some prices{such} may hold in one "
+        "direction only, or in neither. To learn what a change is worth, make it and solve again.",
+    )
+    return solution
+
+
+def _with_plan(problem: Problem, name: str, solution: Solution) -> Result:
+    sentences, integer = [_message(name, solution)], problem.variables.integer
+    if integer.any() and solution.duals is not None:
+        sentences.append("Its prices hold with the whole-number variables fixed at their values.")
+    elif integer.all():
+        sentences.append("Every variable is a whole number, so the rows have no prices.")
+    return Result(solution.status, " ".join(sentences), [_plan(problem, solution)], recommended=0)
 
 
 def _warn_of_unused_fuzziness(problem: Problem, objective: int, context: Context) -> None:
@@ -56,7 +81,7 @@ def _warn_of_unused_fuzziness(problem: Problem, objective: int, context: Context
         context.warn(
             "fuzziness_ignored",
             "Fuzzy numbers were replaced by their expected values. To see what a safer plan "
-            "costs, use alpha_sweep.",
+            "costs, use reliable.",
         )
     if rows.tolerances.any():
         context.warn(
@@ -82,4 +107,4 @@ def _message(name: str, solution: Solution) -> str:
     return f"{opening} this plan's '{name}' is {value}. It is not proven best.{limit}"
 
 
-METHOD = Method("crisp", "What if every number took its expected value?", 10, check, run)
+METHOD = Method("crisp", "What if every number took its expected value?", 10, check, run, needs_uncertainty=False)

@@ -42,10 +42,13 @@ def check_names(names: Iterable[str], kind: str, known: Collection[str], path: P
 
 
 class NameFinder:
-    """The names of one `kind` of thing. A pattern that is itself a name means that name alone."""
+    """The names of one `kind` of thing. A pattern that is itself a name means that name alone.
 
-    def __init__(self, names: Sequence[str], kind: str) -> None:
-        self.names, self._kind = names, kind
+    What matches only `removed` names is no mistake, and finds nothing.
+    """
+
+    def __init__(self, names: Sequence[str], kind: str, removed: Collection[str] = ()) -> None:
+        self.names, self._kind, self._removed = names, kind, removed
         self._matched: dict[str, Ints] = {}
 
     @cached_property
@@ -58,6 +61,8 @@ class NameFinder:
         for pattern in dict.fromkeys(patterns):
             if pattern in self.index:
                 found[self.index[pattern]] = True
+            elif pattern in self._removed:
+                continue
             elif "*" in pattern or "?" in pattern:
                 found[self._matching(pattern, path)] = True
             else:
@@ -77,7 +82,7 @@ class NameFinder:
         matches = re.compile(fnmatch.translate(pattern.replace("[", "[[]"))).match
         literal = max(re.split(r"[*?]", pattern), key=len)
         found = [at for at, name in enumerate(self.names) if literal in name and matches(name)]
-        if not found:
+        if not found and not any(map(matches, self._removed)):
             examples = ", ".join(f"'{name}'" for name in self.names[:5]) or "none"
             raise InvalidInputError.at(
                 path,

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from alphacut.core.arrays import Bools, Floats, Ints, with_entries
 from alphacut.model.fuzzy import FuzzyArray, FuzzyMatrix
@@ -45,6 +45,16 @@ class Sums:
         at = np.flatnonzero(chosen)
         return Sums(self.rows[at], self.columns[at], self.constants[at], self.weights[at])
 
+    def joined(self, more: "Sums") -> "Sums":
+        if not len(self) or not len(more):
+            return self if len(self) else more
+        return Sums.of(
+            np.concatenate([self.rows, more.rows]),
+            np.concatenate([self.columns, more.columns]),
+            np.concatenate([self.constants, more.constants]),
+            csr_array(vstack([self.weights, more.weights], format="csr")),
+        )
+
     def entries(self, matrix: FuzzyMatrix) -> Ints:
         """Where the sums that are coefficients stand among the matrix's entries."""
         chosen = self.columns != NO_VARIABLE
@@ -63,9 +73,9 @@ class Sums:
         np.maximum.accumulate(corners, axis=1, out=corners)
         curved = np.zeros(len(parameters), dtype=np.bool_)
         curved[list(parameters.curves)] = True
-        curves = {at: self._cuts(at, parameters) for at in np.flatnonzero(self.uses(curved))}
+        curves = {at: self._cuts(at, parameters) for at in np.flatnonzero(self.uses(curved)).tolist()}
         fuzzy = corners[:, 3] > corners[:, 0]
-        return FuzzyArray(corners, fuzzy, {int(at): cuts for at, cuts in curves.items()})
+        return FuzzyArray(corners, fuzzy, curves)
 
     def _cuts(self, at: int, parameters: FuzzyArray) -> Floats:
         span = slice(self.weights.indptr[at], self.weights.indptr[at + 1])

@@ -1,9 +1,5 @@
-"""Applies uncertainty rules, which make a crisp model fuzzy without rewriting it.
+"""Applies uncertainty rules, which make a crisp model fuzzy without rewriting it."""
 
-Each number takes the last rule that covers it, so rules replace one another and never compound.
-"""
-
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,136 +7,105 @@ import numpy as np
 from alphacut.core.arrays import Bools, Floats, Ints
 from alphacut.core.errors import InvalidInputError
 from alphacut.core.status import Notice
-from alphacut.core.wording import quoted
-from alphacut.model.fuzzy import FuzzyArray, FuzzyMatrix
-from alphacut.model.names import NameFinder
-from alphacut.model.problem import Problem, Rule, Sense
+from alphacut.model.balance import with_balance
+from alphacut.model.coverage import Coverage, Finders, Reach, Removed, of_parameters
+from alphacut.model.fuzzy import NO_RULE, FuzzyArray, FuzzyMatrix
+from alphacut.model.numbers import with_sums
+from alphacut.model.parameters import NO_VARIABLE, Sums
+from alphacut.model.problem import Problem
+from alphacut.model.rule_notices import RuleReport, rule_notices
 from alphacut.model.validation import INFINITE
 
-_NO_RULE = -1
+
+def apply_rules(problem: Problem, removed: Removed | None = None) -> tuple[Problem, list[Notice]]:
+    """The problem with its rules applied and none left, and what its user should know of that."""
+    applied, report = apply_and_report(problem, removed)
+    return applied, rule_notices(applied, report)
 
 
-def apply_rules(problem: Problem) -> tuple[Problem, list[Notice]]:
-    """The problem with its rules applied and none left, and what the rules passed over."""
-    if not problem.rules:
-        return problem, []
-    rules = _Rules(problem)
-    objectives, constraints = problem.objectives, problem.constraints
-    objectives = replace(
-        objectives, coefficients=rules.matrix("objective", objectives.coefficients)
-    )
-    constraints = replace(
-        constraints,
-        coefficients=rules.matrix("coefficients", constraints.coefficients),
-        rhs=rules.rhs(),
-        tolerances=rules.tolerances(),
-    )
-    applied = replace(problem, objectives=objectives, constraints=constraints, rules=())
-    return applied, rules.notices()
+def apply_and_report(
+    problem: Problem, removed: Removed | None = None
+) -> tuple[Problem, RuleReport]:
+    if not problem.rules and not len(problem.parameters):
+        return problem, RuleReport()
+    rules = _Rules(problem, removed or {})
+    return rules.applied(), rules.report
 
 
 class _Rules:
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._variables = NameFinder(problem.variables.names, "variable")
-        self._objectives = NameFinder(problem.objectives.names, "objective")
-        self._constraints = NameFinder(problem.constraints.names, "constraint")
+    def __init__(self, problem: Problem, removed: Removed) -> None:
+        self._problem, self._finders = problem, Finders(problem, removed)
         self._spreads = np.array([(rule.below, rule.above) for rule in problem.rules], "f8")
         self._absolute = np.array([rule.absolute for rule in problem.rules])
-        self._skipped = np.zeros(len(problem.variables), dtype=np.bool_)
-        self._idle: dict[int, Notice] = {}
+        self.report = RuleReport([Reach() for _ in problem.rules])
 
-    def matrix(self, target: str, matrix: FuzzyMatrix) -> FuzzyMatrix:
-        entries = matrix.entries
-        winners = np.full(len(entries), _NO_RULE, dtype=np.int32)
-        for position, rule in self._on(target):
-            rows, passed_over = self._rows(position, rule)
-            covered = _entries_of(matrix, rows)
-            if rule.variables is not None:
-                path = ("uncertainty", position, "variables")
-                chosen = np.zeros(matrix.width, dtype=np.bool_)
-                chosen[self._variables.find(rule.variables, path)] = True
-                covered = covered[chosen[matrix.columns[covered]]]
-            covered = covered[~entries.written_fuzzy[covered]]
-            winners[covered] = position
-            self._note_idle(position, rule, len(covered), passed_over)
+    def applied(self) -> Problem:
+        coverage = Coverage(self._with_parameters(), self._finders, self.report.reaches)
+        problem = coverage.problem
+        objectives, rows = problem.objectives, problem.constraints
+        costs = self._matrix(coverage, "objective", objectives.coefficients)
+        matrix = self._matrix(coverage, "coefficients", rows.coefficients)
+        rhs = self._widen(rows.rhs, coverage.of_rows("rhs", rows.rhs.written_fuzzy))
+        tolerances = self._tolerances(coverage)
 
-        signed = (winners != _NO_RULE) & (self._problem.variables.lower < 0)[matrix.columns]
-        self._skipped[matrix.columns[signed & (self._spreads.sum(axis=1) > 0)[winners]]] = True
-        winners[signed] = _NO_RULE
-        widened = self._widen(entries, winners)
-        return matrix if widened is entries else replace(matrix, entries=widened)
+        moved = (rhs.rule_of != NO_RULE) | (tolerances != rows.tolerances)
+        moved &= coverage.structure.rhs
+        moved[matrix.rows[(matrix.entries.rule_of != NO_RULE) & coverage.structure.entries]] = True
+        self.report.logic_moved = np.flatnonzero(moved)
+        problem = replace(
+            problem,
+            objectives=replace(objectives, coefficients=costs),
+            constraints=replace(rows, coefficients=matrix, rhs=rhs, tolerances=tolerances),
+            rules=(),
+            applied_rules=problem.rules,
+        )
+        return with_balance(problem, self._finders.constraints, self._finders.variables)
 
-    def rhs(self) -> FuzzyArray:
-        rhs = self._problem.constraints.rhs
-        return self._widen(rhs, self._row_winners("rhs", rhs.written_fuzzy))
+    def _with_parameters(self) -> Problem:
+        problem, parameters = self._problem, self._problem.parameters
+        winners = of_parameters(problem, self._finders, self.report.reaches)
+        if not len(parameters):
+            return problem
+        values = self._widen(parameters.values, winners)
+        parameters = replace(
+            parameters,
+            values=values,
+            in_objectives=self._uncertain(parameters.in_objectives, values),
+            in_constraints=self._uncertain(parameters.in_constraints, values),
+        )
+        return with_sums(replace(problem, parameters=parameters))
 
-    def tolerances(self) -> Floats:
-        constraints = self._problem.constraints
-        winners = self._row_winners("tolerance", constraints.tolerances != 0)
-        at = np.flatnonzero(winners != _NO_RULE)
-        tolerances = constraints.tolerances.copy()
-        tolerances[at] = self._distances(constraints.rhs.expected[at], winners[at])[:, 1]
-        _refuse_infinite(tolerances[at], winners[at])
+    def _uncertain(self, sums: Sums, values: FuzzyArray) -> Sums:
+        sums = sums.taken(sums.uses(values.is_fuzzy))
+        signed = (sums.columns != NO_VARIABLE) & (self._problem.variables.lower < 0)[sums.columns]
+        self.report.signed.update(sums.columns[signed].tolist())
+        sums = sums.taken(~signed)
+        too_large = ~(np.abs(sums.values(values).corners).max(axis=1, initial=0.0) < INFINITE)
+        culprits = values.rule_of[sums.taken(too_large).weights.indices]
+        _refuse_infinite(culprits[culprits != NO_RULE])
+        return sums
+
+    def _matrix(self, coverage: Coverage, target: str, matrix: FuzzyMatrix) -> FuzzyMatrix:
+        winners = coverage.of_entries(target, matrix)
+        at = np.flatnonzero(winners != NO_RULE)
+        if not len(at):
+            return matrix
+        signed = at[(coverage.problem.variables.lower < 0)[matrix.columns[at]]]
+        skipped = signed[self._spreads[winners[signed]].any(axis=1)]
+        self.report.signed.update(np.unique(matrix.columns[skipped]).tolist())
+        winners[signed] = NO_RULE
+        return replace(matrix, entries=self._widen(matrix.entries, winners))
+
+    def _tolerances(self, coverage: Coverage) -> Floats:
+        rows = coverage.problem.constraints
+        winners = coverage.of_rows("tolerance", rows.tolerances != 0)
+        at = np.flatnonzero(winners != NO_RULE)
+        if not len(at):
+            return rows.tolerances
+        tolerances = rows.tolerances.copy()
+        tolerances[at] = self._distances(rows.rhs.expected[at], winners[at])[:, 1]
+        _refuse_infinite(winners[~(tolerances < INFINITE)])
         return tolerances
-
-    def notices(self) -> list[Notice]:
-        notices = [notice for _, notice in sorted(self._idle.items())]
-        if self._skipped.any():
-            names = quoted(
-                [self._variables.names[at] for at in np.flatnonzero(self._skipped).tolist()]
-            )
-            message = (
-                f"The coefficients of variables that may be negative were left crisp: {names}. "
-                "Give a variable a lower bound of 0 or more to include it."
-            )
-            notices.append(Notice("negative_variables_skipped", message))
-        return notices
-
-    def _on(self, target: str) -> list[tuple[int, Rule]]:
-        return [(at, rule) for at, rule in enumerate(self._problem.rules) if rule.on == target]
-
-    def _rows(self, position: int, rule: Rule) -> tuple[Ints, Ints]:
-        """The rows that a rule covers, and the `=` rows that it matches and passes over."""
-        finder = self._objectives if rule.on == "objective" else self._constraints
-        if rule.rows is None:
-            rows = np.arange(len(finder.names), dtype=np.int32)
-        else:
-            rows = finder.find(rule.rows, ("uncertainty", position, "rows"))
-        if rule.on == "objective" or rule.equalities:
-            return rows, rows[:0]
-        equal = self._problem.constraints.senses[rows] == Sense.EQUAL
-        return rows[~equal], rows[equal]
-
-    def _row_winners(self, target: str, written: Bools) -> Ints:
-        winners = np.full(len(written), _NO_RULE, dtype=np.int32)
-        for position, rule in self._on(target):
-            rows, passed_over = self._rows(position, rule)
-            covered = rows[~written[rows]]
-            winners[covered] = position
-            self._note_idle(position, rule, len(covered), passed_over)
-        return winners
-
-    def _note_idle(self, position: int, rule: Rule, covered: int, passed_over: Ints) -> None:
-        """Warn of a rule that covers nothing, or that passes over a row it names outright."""
-        title = f"Rule {position + 1} (on {rule.on})"
-        equalities: Sequence[str] = ()
-        if not covered or rule.rows is not None:
-            equalities = [self._constraints.names[row] for row in passed_over.tolist()]
-        if covered and equalities:
-            named = set(rule.rows or ())
-            equalities = [name for name in equalities if name in named]
-        if equalities:
-            self._idle[position] = Notice(
-                "equalities_skipped",
-                f"{title} leaves '=' rows as they are: {quoted(equalities)}. "
-                "Set 'equalities' to true to include them.",
-            )
-        elif not covered:
-            self._idle[position] = Notice(
-                "rule_without_effect",
-                f"{title} changes nothing: what it covers is absent, or stays as it was written.",
-            )
 
     def _distances(self, values: Floats, winners: Ints) -> Floats:
         """How far below and above each value its rule reaches."""
@@ -149,28 +114,19 @@ class _Rules:
         return distances
 
     def _widen(self, numbers: FuzzyArray, winners: Ints) -> FuzzyArray:
-        at = np.flatnonzero(winners != _NO_RULE)
+        at = np.flatnonzero(winners != NO_RULE)
         if not len(at):
             return numbers
         values = numbers.corners[at, 1]
         below, above = self._distances(values, winners[at]).T
         low, high = values - below, values + above
-        _refuse_infinite(np.maximum(-low, high), winners[at])
+        _refuse_infinite(winners[at][~(np.maximum(-low, high) < INFINITE)])
         corners, written = numbers.corners.copy(), numbers.written_fuzzy.copy()
         corners[at, 0], corners[at, 3], written[at] = low, high, low < high
-        return FuzzyArray(corners, written, numbers.curves)
+        return FuzzyArray(corners, written, numbers.curves, np.where(written, winners, NO_RULE))
 
 
-def _entries_of(matrix: FuzzyMatrix, rows: Ints) -> Ints:
-    starts = matrix.row_starts[rows]
-    counts = matrix.row_starts[rows + 1] - starts
-    shifts = (starts - (np.cumsum(counts) - counts)).astype(np.int32)
-    entries: Ints = np.repeat(shifts, counts) + np.arange(counts.sum(), dtype=np.int32)
-    return entries
-
-
-def _refuse_infinite(sizes: Floats, winners: Ints) -> None:
-    culprits = winners[~(sizes < INFINITE)]
+def _refuse_infinite(culprits: Ints) -> None:
     if len(culprits):
         raise InvalidInputError.at(
             ("uncertainty", int(culprits[0]), "spread"),

@@ -29,6 +29,7 @@ def check_problem(problem: Problem) -> None:
         repeated_names("variable", variables=variables.names),
         repeated_names("row", objectives=objectives.names, constraints=constraints.names),
         _bound_faults(variables),
+        _parameter_faults(problem),
         _coefficient_faults("objectives", objectives.names, objectives.coefficients, variables),
         _coefficient_faults("constraints", constraints.names, constraints.coefficients, variables),
         _row_faults(problem),
@@ -91,6 +92,12 @@ def _infinite_ends(numbers: FuzzyArray) -> Bools:
     return _infinite(numbers.corners[:, 0]) | _infinite(numbers.corners[:, 3])
 
 
+def _parameter_faults(problem: Problem) -> Iterator[Fault]:
+    for at in _where(_infinite_ends(problem.parameters.values)):
+        detail = f"The parameter '{problem.parameters.names[at]}' {_TOO_LARGE}"
+        yield Fault(("parameters", at, "value"), detail)
+
+
 def _coefficient_faults(
     part: str, row_names: Sequence[str], matrix: FuzzyMatrix, variables: Variables
 ) -> Iterator[Fault]:
@@ -110,7 +117,7 @@ def _coefficient_faults(
 
 def _row_faults(problem: Problem) -> Iterator[Fault]:
     objectives, constraints = problem.objectives, problem.constraints
-    for at in _where(_infinite(objectives.constants)):
+    for at in _where(_infinite_ends(objectives.fuzzy_constants)):
         detail = f"The constant of '{objectives.names[at]}' {_TOO_LARGE}"
         yield Fault(("objectives", at, "constant"), detail)
     for at in _where(_infinite_ends(constraints.rhs)):

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from alphacut.model.problem import Problem
+from alphacut.model.rule_notices import nothing_uncertain
 from alphacut.rounds.context import Context
 from alphacut.rounds.result import Result
+from alphacut.rounds.safety import with_hold_rates
 
 OptionsT = TypeVar("OptionsT")
 
@@ -17,7 +19,8 @@ class Method(Generic[OptionsT]):
     """`check` runs at submission and solves nothing. Its faults' paths start at the job's body.
 
     `fits` says whether any options could make the method work on a problem.
-    `position` is the method's place in lists.
+    `position` is the method's place in lists. One that `needs_uncertainty` has nothing to weigh
+    in an exact problem with one objective, and says so.
     """
 
     name: str
@@ -26,11 +29,15 @@ class Method(Generic[OptionsT]):
     check: Callable[[Problem, OptionsT], None]
     run: Callable[[Problem, OptionsT, Context], Result]
     fits: Callable[[Problem], bool] = lambda problem: True
+    needs_uncertainty: bool = True
 
     def run_round(self, problem: Problem, options: OptionsT, context: Context) -> Result:
-        """Run, and add what the context counted."""
+        """Run, and add how often the plans hold and what the context counted."""
         started = time.perf_counter()
-        result = self.run(problem, options, context)
+        result = with_hold_rates(problem, self.run(problem, options, context), context)
+        if self.needs_uncertainty and len(problem.objectives) == 1:
+            for notice in nothing_uncertain(problem):
+                context.warn(notice.code, notice.message)
         return replace(
             result,
             warnings=(*context.warnings, *result.warnings),

@@ -55,14 +55,14 @@ class Result:
 def objective_values(problem: Problem, values: Floats) -> dict[str, ObjectiveValue]:
     """Each objective's expected value and four corners under a plan."""
     objectives = problem.objectives
-    matrix = objectives.coefficients
+    matrix, constants = objectives.coefficients, objectives.fuzzy_constants
     found = {}
     for index, name in enumerate(objectives.names):
         entries = slice(matrix.row_starts[index], matrix.row_starts[index + 1])
         used = values[matrix.columns[entries]]
-        constant = objectives.constants[index]
-        a1, a2, a3, a4 = np.sort(used @ matrix.entries.corners[entries] + constant).tolist()
-        expected = float(used @ matrix.entries.expected[entries] + constant)
+        corners = used @ matrix.entries.corners[entries] + constants.corners[index]
+        a1, a2, a3, a4 = np.sort(corners).tolist()
+        expected = float(used @ matrix.entries.expected[entries] + objectives.constants[index])
         found[name] = ObjectiveValue(expected, (a1, a2, a3, a4))
     return found
 

@@ -1,4 +1,4 @@
-"""What happens to a plan when every fuzzy number is drawn at random, each on its own."""
+"""All that happens to one plan in random cases: to each row, and to each objective."""
 
 from dataclasses import dataclass
 
@@ -6,96 +6,110 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from alphacut.core.arrays import Bools, Floats
-from alphacut.model.fuzzy import FuzzyMatrix
-from alphacut.model.problem import Problem, Sense
-from alphacut.simulation.sampling import Sampler
+from alphacut.model.balance import unbalanced_rows
+from alphacut.simulation.cases import Cases, Seed
+from alphacut.simulation.exposure import Exposure
+from alphacut.simulation.hold_rates import batch_size, moves, sources_of, worst_moves
 from alphacut.solving.session import Session
-
-# Numbers drawn at a time. This bounds the memory, and keeps the work in the processor's cache.
-_BATCH = 2**17
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """`percentiles` has p5, p50 and p95 for each objective."""
+    """Only `hold_rate` lets rows use their tolerances. Unbalanced rows count in no rate.
+
+    `failure_rates` and `misses`, the mean excess of a failure, are by the exposure's owners.
+    `percentiles` has p5, p50 and p95 for each objective.
+    """
 
     samples: int
     failure_rates: Floats
+    misses: Floats
     all_hold_rate: float
+    hold_rate: float
     percentiles: Floats
 
 
-class _Sums:
-    """The `chosen` rows of a fuzzy matrix times a plan. Terms with a zero value are not drawn."""
+class _Stream:
+    """Draws of some sources, and how far they move the rows and the objectives."""
 
-    def __init__(self, matrix: FuzzyMatrix, values: Floats, chosen: Bools) -> None:
-        entries, weights = matrix.entries, values[matrix.columns]
-        drawn = np.flatnonzero(entries.is_fuzzy & (weights != 0) & chosen[matrix.rows])
-        self.size = len(drawn)
-        self._sampler = Sampler(entries, drawn)
-        self._fixed = (matrix.filled(entries.expected * ~entries.is_fuzzy) @ values)[chosen]
-        place = (np.cumsum(chosen) - 1)[matrix.rows[drawn]]
-        self._weights = csr_array(
-            (weights[drawn], (place, np.arange(self.size))), shape=(len(self._fixed), self.size)
-        )
+    def __init__(
+        self, exposure: Exposure, values: Floats, rows: Bools, chosen: Bools, seed: Seed
+    ) -> None:
+        drawn, self._cases = np.flatnonzero(chosen), None
+        if len(drawn):
+            self._cases = Cases(exposure.sources, drawn, seed, quick=False)
+        every_objective = np.arange(exposure.objectives.height)
+        self._maps: list[csr_array] = [
+            moves(terms, terms.weights(values) * chosen[terms.sources], at, drawn, len(chosen))
+            for terms, at in (
+                (exposure.rows, np.flatnonzero(rows)),
+                (exposure.objectives, every_objective),
+            )
+        ]
 
-    def draw(self, uniform: Floats) -> Floats:
-        sums: Floats = (self._weights @ self._sampler.draw(uniform).T).T + self._fixed
-        return sums
-
-
-def fuzzy_equalities(problem: Problem) -> Bools:
-    """The rows that a simulation leaves out, since no draw would balance them."""
-    rows, matrix = problem.constraints, problem.constraints.coefficients
-    fuzzy = rows.rhs.is_fuzzy.copy()
-    fuzzy[matrix.rows[matrix.entries.is_fuzzy]] = True
-    left_out: Bools = fuzzy & (rows.senses == Sense.EQUAL)
-    return left_out
+    def draw(self, count: int) -> list[Floats]:
+        drawn = self._cases.draw(count) if self._cases else np.empty((0, count))
+        return [matrix @ drawn for matrix in self._maps]
 
 
 def simulate(
-    problem: Problem, values: Floats, allowed: Floats, samples: int, seed: int, session: Session
+    exposure: Exposure, values: Floats, samples: int, seed: int, session: Session
 ) -> Simulation:
     """Stops early, after at least one batch, when time runs out."""
-    rows, objectives = problem.constraints, problem.objectives
-    always_fails, in_doubt = _sort_rows(problem, values, allowed)
-    left = _Sums(rows.coefficients, values, in_doubt)
-    goals = _Sums(objectives.coefficients, values, np.ones(len(objectives), dtype=np.bool_))
-    limits, senses = rows.rhs.expected[in_doubt], rows.senses[in_doubt]
-    fuzzy_limit = rows.rhs.is_fuzzy[in_doubt]
-    right = Sampler(rows.rhs, np.flatnonzero(in_doubt & rows.rhs.is_fuzzy))
+    problem, terms, goals = exposure.problem, exposure.rows, exposure.objectives
+    limits, sources, weights = exposure.limits, exposure.sources, terms.weights(values)
+    start, allowed = exposure.excess(values) + limits.tolerances, exposure.allowances(values)
+    live = start + worst_moves(terms, weights, sources) > allowed
+    live &= ~np.isin(limits.owners, unbalanced_rows(problem))
+    in_doubt = live & (start - worst_moves(terms, -weights, sources) <= allowed)
 
-    sizes = np.cumsum([left.size, fuzzy_limit.sum(), goals.size])
-    batch = max(1, _BATCH // int(sizes[-1] + len(limits) + len(objectives)))
-    generator = np.random.default_rng(seed)
-    failures = np.zeros(len(limits))
-    outcomes = np.empty((samples, len(objectives)))
-    done = all_hold = 0
+    # A seed's draws go to the rows in doubt and to the objectives, as they have in every release.
+    first = sources_of(terms, weights, in_doubt, len(sources))
+    first |= sources_of(goals, goals.weights(values), np.ones(goals.height, np.bool_), len(sources))
+    rest = sources_of(terms, weights, live, len(sources)) & ~first
+    if sources.correlations[rest].any():
+        first, rest = first | rest, np.zeros_like(rest)
+    streams = [
+        _Stream(exposure, values, live, chosen, own_seed)
+        for chosen, own_seed in ((first, seed), (rest, (seed, 1)))
+    ]
+
+    batch = batch_size(int(first.sum() + rest.sum() + live.sum()) + goals.height)
+    failures, missed = np.zeros((2, terms.height))
+    outcomes = np.empty((goals.height, samples))
+    done = broken = past_tolerance = 0
     while done < samples and (not done or session.deadline.remaining):
         count = min(batch, samples - done)
-        for_left, for_right, for_goals = np.hsplit(generator.random((count, sizes[-1])), sizes[:2])
-        excess = left.draw(for_left) - limits * ~fuzzy_limit
-        excess[:, fuzzy_limit] -= right.draw(for_right)
-        fails = excess * senses > allowed[in_doubt]
-        failures += fails.sum(axis=0)
-        all_hold += count - int(fails.any(axis=1).sum())
-        outcomes[done : done + count] = goals.draw(for_goals) + objectives.constants
+        (moved, gained), (more, _) = (stream.draw(count) for stream in streams)
+        excess = moved + more + start[live, None]
+        fails = excess > allowed[live, None]
+        failures[live] += np.count_nonzero(fails, axis=1)
+        missed[live] += (excess * fails).sum(axis=1)
+        broken += int(fails.any(axis=0).sum())
+        past_tolerance += int(
+            (excess > (allowed + limits.tolerances)[live, None]).any(axis=0).sum()
+        )
+        outcomes[:, done : done + count] = gained
         done += count
         session.progress(done, samples)
 
-    rates = always_fails.astype(np.float64)
-    rates[in_doubt] = failures / done
-    percentiles = np.percentile(outcomes[:done], [5, 50, 95], axis=0).T
-    return Simulation(done, rates, 0.0 if always_fails.any() else all_hold / done, percentiles)
+    expected = problem.objectives.expected @ values + problem.objectives.constants
+    percentiles = np.percentile(outcomes[:, :done], [5, 50, 95], axis=1).T + expected[:, None]
+    failures, missed = exposure.by_owner(failures), exposure.by_owner(missed)
+    rates = ((done - broken) / done, (done - past_tolerance) / done)
+    return Simulation(done, failures / done, missed / np.maximum(failures, 1), *rates, percentiles)
 
 
-def _sort_rows(problem: Problem, values: Floats, allowed: Floats) -> tuple[Bools, Bools]:
-    """The rows that fail in every draw, and those that only draws can decide."""
-    rows, matrix = problem.constraints, problem.constraints.coefficients
-    least = matrix.filled(matrix.entries.corners[:, 0]) @ values - rows.rhs.corners[:, 3]
-    most = matrix.filled(matrix.entries.corners[:, 3]) @ values - rows.rhs.corners[:, 0]
-    capped, floored = rows.senses != Sense.AT_LEAST, rows.senses != Sense.AT_MOST
-    counted = ~fuzzy_equalities(problem)
-    always = counted & ((capped & (least > allowed)) | (floored & (most < -allowed)))
-    at_times = counted & ((capped & (most > allowed)) | (floored & (least < -allowed)))
-    return always, at_times & ~always
+def objective_move(
+    exposure: Exposure, objective: int, values: Floats, share: float, draws: int, seed: Seed
+) -> float:
+    """The quantile at `share` of how far a case moves an objective from its expected value."""
+    terms, count = exposure.objectives.taken(np.array([objective])), len(exposure.sources)
+    weights = terms.weights(values)
+    drawn = np.flatnonzero(sources_of(terms, weights, np.ones(1, np.bool_), count))
+    if not len(drawn):
+        return 0.0
+    cases, batch = Cases(exposure.sources, drawn, seed), batch_size(len(drawn))
+    matrix = moves(terms, weights, np.arange(1), drawn, count)
+    moved = [matrix @ cases.draw(batch) for _ in range(0, draws, batch)]
+    return float(np.quantile(np.concatenate(moved, axis=1), share))

@@ -1,8 +1,10 @@
 """Draws of fuzzy numbers, each with density proportional to its membership."""
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from alphacut.core.arrays import Floats, Ints
+from alphacut.core.tolerances import LEVEL_NOISE, TINY
 from alphacut.model.fuzzy import FuzzyArray
 
 
@@ -12,11 +14,17 @@ class Sampler:
     None of them may be crisp.
     """
 
-    def __init__(self, numbers: FuzzyArray, chosen: Ints) -> None:
-        corners = numbers.corners[chosen]
+    def __init__(self, numbers: FuzzyArray, chosen: Ints, dtype: DTypeLike = np.float64) -> None:
+        corners = numbers.corners[chosen].astype(dtype)
+        if (corners == corners[:1]).all():
+            # Arithmetic with one number is quicker than with a column of equal ones.
+            corners = corners[:1]
         self._lowest = corners[:, 0]
         self._rise, self._flat, self._fall = np.diff(corners).T.copy()
-        self._curved = np.flatnonzero(np.isin(chosen, list(numbers.curves)))
+        self._has_flat = bool(self._flat.any())
+        self._curved = np.flatnonzero(
+            np.isin(chosen, list(numbers.curves)) if numbers.curves else ()
+        )
         # Every curve's outline, cut into straight pieces and laid end to end: curve k takes up
         # the areas from k to k + 1.
         pieces = [
@@ -30,22 +38,32 @@ class Sampler:
         # Twice the area to the left of the draw, and to its right.
         whole = rise + 2 * flat + fall
         left = uniform * whole
-        drawn: Floats = np.sqrt(np.minimum(left, rise) * rise)
-        drawn += np.clip((left - rise) / 2, 0.0, flat)
-        drawn += fall - np.sqrt(np.minimum(whole - left, fall) * fall)
-        drawn += self._lowest
+        right = whole - left
+        drawn: Floats = _width(np.minimum(left, rise), rise)
+        drawn -= _width(np.minimum(right, fall, out=right), fall)
+        if self._has_flat:
+            drawn += np.clip((left - rise) / 2, 0.0, flat)
+        drawn += self._lowest + fall
         if len(self._curved):
             drawn[:, self._curved] = self._draw_curved(uniform[:, self._curved])
         return drawn
 
     def _draw_curved(self, uniform: Floats) -> Floats:
-        place = np.minimum(uniform, 1 - 1e-9) + np.arange(len(self._curved))
+        place = np.minimum(uniform, 1 - LEVEL_NOISE, dtype=np.float64) + np.arange(
+            len(self._curved)
+        )
         piece = np.searchsorted(self._pieces[0], place, side="right") - 1
         before, share, start, width, first, second = self._pieces[:, piece]
-        part = np.clip((place - before) / share, 1e-18, 1.0)
+        part = np.clip((place - before) / share, TINY, 1.0)
         height = np.sqrt(first**2 + part * (second**2 - first**2))
-        drawn: Floats = start + width * part * (first + second) / np.maximum(first + height, 1e-300)
+        drawn: Floats = start + width * part * (first + second) / np.maximum(first + height, TINY)
         return drawn
+
+
+def _width(areas: Floats, slope_widths: Floats) -> Floats:
+    """How far along a slope twice its area comes to `areas`, which is overwritten."""
+    areas *= slope_widths
+    return np.sqrt(areas, out=areas)
 
 
 def _pieces(cuts: Floats, offset: int) -> Floats:

@@ -98,6 +98,3 @@ def proves_endless(cone: Program, direction: Floats) -> bool:
     floor = ACCUMULATED_ROUNDING * sizes.max() * np.minimum(largest_by_row(cone.matrix), 1.0)
     holds = (excess <= CANCELLATION * (abs(cone.matrix) @ sizes) + floor).all()
     return bool(holds and cone.cost @ direction < -CANCELLATION * (np.abs(cone.cost) @ sizes))
-
-
-directions = recession_cone

@@ -45,6 +45,7 @@ class Session:
         seconds: float = math.inf,
         bound: float | None = None,
         on_plan: Callable[[Solution], None] | None = None,
+        gap: float = 0.0,
     ) -> Solution:
         """Solve, warm from `basis` or else from the last program of the same shape.
 
@@ -52,10 +53,11 @@ class Session:
         `seconds` limits this call alone. Once time is up, every call answers `time_limit` at once.
         `bound` is a value that no plan can beat, so an integer search ends on reaching it.
         `on_plan` is told of such a search's better plans as they come, checked, on its thread.
+        `gap` widens the job's own, for a search whose plan will not be called optimal.
         If the solver fails, this raises `SolverError`, and keeps it in `failure`.
         """
         try:
-            solution = self._solver.solve(program, start, seconds, basis, bound, on_plan)
+            solution = self._solver.solve(program, start, seconds, basis, bound, on_plan, gap)
         except SolverError as failure:
             self.failure = failure
             raise
@@ -72,11 +74,12 @@ class Session:
         seconds: float = math.inf,
         bound: float | None = None,
         on_plan: Callable[[Solution], None] | None = None,
+        gap: float = 0.0,
     ) -> Solution:
         """As `solve`, for a caller with other plans to keep: a failure is `solver_failed`."""
         try:
             return self.solve(
-                program, start, basis=basis, seconds=seconds, bound=bound, on_plan=on_plan
+                program, start, basis=basis, seconds=seconds, bound=bound, on_plan=on_plan, gap=gap
             )
         except SolverError:
             return Solution(Status.SOLVER_FAILED)

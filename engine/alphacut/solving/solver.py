@@ -13,6 +13,8 @@ from alphacut.solving.backends.backend import Backend, Search
 from alphacut.solving.backends.cbc import CbcBackend, cbc_on_the_path
 from alphacut.solving.backends.highs import WarmHiGHS
 from alphacut.solving.backends.scip import ScipBackend
+from alphacut.solving.big_m.coefficients import BigMs, may_have_big_m
+from alphacut.solving.big_m.search import BigMSearch
 from alphacut.solving.deadline import Deadline, TimeShare
 from alphacut.solving.program import Program, Solution
 from alphacut.solving.scaling import Scaling
@@ -65,16 +67,22 @@ class Solver:
         basis: object = None,
         bound: float | None = None,
         on_plan: Callable[[Solution], None] | None = None,
+        gap: float = 0.0,
     ) -> Solution:
         time = self._deadline.share(seconds)
-        search = Search(self._mip_gap, start, basis, bound, on_plan and _checking(program, on_plan))
+        checking = on_plan and _checking(program, on_plan)
+        search = Search(max(self._mip_gap, gap), start, basis, bound, checking)
         small = program.matrix.nnz <= _PUNCTUAL_SIZE
         punctual = self._name == "highs" and small and not program.integer.any()
         solution = self._deadline.call(lambda: self._answer(program, search, time), punctual)
         return solution or Solution(Status.TIME_LIMIT)
 
     def _answer(self, program: Program, search: Search, time: TimeShare) -> Solution:
-        if found := self._solve(program, search, time):
+        if may_have_big_m(program) and BigMs(program).ratio:
+            found = BigMSearch(program, search, time, self._solve).answer()
+        else:
+            found = self._solve(program, search, time)
+        if found:
             return found
         if not time.remaining:
             return Solution(Status.TIME_LIMIT)
@@ -114,12 +122,11 @@ def _verified(
         )
 
     start, bound, on_plan = search.start, search.bound, search.on_plan
-    in_its_units = Search(
-        search.mip_gap,
-        None if start is None else scaling.apply_to_values(start),
-        search.basis,
-        None if bound is None else scaling.apply_to_objective(bound),
-        on_plan and (lambda values: on_plan(scaling.undo_values(values))),
+    in_its_units = replace(
+        search,
+        start=None if start is None else scaling.apply_to_values(start),
+        bound=None if bound is None else scaling.apply_to_objective(bound),
+        on_plan=on_plan and (lambda values: on_plan(scaling.undo_values(values))),
     )
     found = Verifier(backend, time, holds).answer(scaled, in_its_units)
     return found and scaling.undo(found)

@@ -111,7 +111,9 @@ class Verifier:
             gap = max(search.mip_gap, CANCELLATION) * abs(claimed) + CANCELLATION
             if program.cost @ mended.values <= claimed + gap:
                 return self._checked(program, replace(said, values=mended.values))
-        return self._split(program, said.values, Search(search.mip_gap)) if number else None
+        if not number or not search.branch:
+            return None
+        return self._split(program, said.values, Search(search.mip_gap))
 
     def _split(self, program: Program, values: Floats, search: Search) -> Solution | None:
         """Branch on an integer that the solver took for whole, though a big M feels the rest."""

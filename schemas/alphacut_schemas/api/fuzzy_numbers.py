@@ -54,7 +54,7 @@ def read_numbers(spelled: Sequence[Any]) -> FuzzyArray:
         flat = group if form == 1 else list(chain.from_iterable(group))
         values = _floats(flat)
         if values is None:
-            values = np.array([one if _is_number(one) else np.nan for one in flat], "f8")
+            values = np.array([one if is_number(one) else np.nan for one in flat], "f8")
         corners[at] = values.reshape(-1, form)[:, _CORNERS_FROM.get(form, [0])]
 
     curves: dict[int, Floats] = {}
@@ -88,7 +88,7 @@ def spell_numbers(numbers: FuzzyArray) -> list[Any]:
     return spelled
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and type(value) is not bool and abs(value) <= _LARGEST
 
 
@@ -128,7 +128,7 @@ def _read_cuts(spelled: Any) -> Floats:
     rows = spelled["cuts"]
     if not isinstance(rows, list) or not 2 <= len(rows) <= MAX_CUTS:
         raise ValueError(f"'cuts' must be a list of 2 to {MAX_CUTS:,} cuts.")
-    if not all(type(row) is list and len(row) == 3 and all(map(_is_number, row)) for row in rows):
+    if not all(type(row) is list and len(row) == 3 and all(map(is_number, row)) for row in rows):
         raise ValueError("Each cut must be three finite numbers: [level, low, high].")
     cuts = np.array(rows, dtype=np.float64)
     levels = cuts[:, 0]

@@ -1,10 +1,11 @@
-"""A problem's JSON form, to the engine's arrays and back.
+"""Reads a problem's JSON form into the engine's arrays.
 
 marshmallow takes tens of microseconds an item, which is too slow for large models. So each item
 first meets a quick test, and only one that fails it goes to its schema, which words the fault.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, islice, repeat
 from typing import Any
 
@@ -14,26 +15,29 @@ from marshmallow import Schema, ValidationError
 from alphacut.core.errors import Fault, InvalidInputError
 from alphacut.model.fuzzy import FuzzyArray, FuzzyMatrix
 from alphacut.model.names import no_such_name
+from alphacut.model.numbers import with_sums
+from alphacut.model.parameters import NO_VARIABLE, Parameters, Sums
 from alphacut.model.problem import Constraints, Objectives, Problem, Variables
 from alphacut.model.validation import check_problem, repeated_names
-from alphacut_schemas.api.fuzzy_numbers import SpellingError, read_numbers, spell_numbers
+from alphacut_schemas.api.fuzzy_numbers import SpellingError, read_numbers
 from alphacut_schemas.api.problem_schema import (
     LARGEST_FLOAT,
     ConstraintSchema,
     ObjectiveSchema,
+    ParameterSchema,
     ProblemSchema,
     VariableSchema,
 )
+from alphacut_schemas.api.problem_writing import dump_problem
 from alphacut_schemas.api.rules import RuleSchema, dump_rules, load_rules
+from alphacut_schemas.api.sums import is_sum, read_with_sums
 from alphacut_schemas.common.assembly import (
     DEFAULT_LIMITS,
-    SENSE_SIGNS,
     SENSES,
     VARIABLE_TYPES,
     build_matrix,
     build_variables,
     check_size,
-    type_names,
 )
 from alphacut_schemas.common.fields import MAX_FAULTS, faults_in
 from alphacut_schemas.common.limits import MAX_NAME_LENGTH, Limits
@@ -51,6 +55,7 @@ Item = dict[str, Any]
 
 _PROBLEM, _VARIABLE = ProblemSchema(), VariableSchema()
 _OBJECTIVE, _CONSTRAINT = ObjectiveSchema(), ConstraintSchema()
+_PARAMETER = ParameterSchema()
 _PROBLEM_FIELDS, _VARIABLE_FIELDS = set(_PROBLEM.fields), set(_VARIABLE.fields)
 _OBJECTIVE_FIELDS, _CONSTRAINT_FIELDS = set(_OBJECTIVE.fields), set(_CONSTRAINT.fields)
 _SIGNS = tuple(SENSES)
@@ -63,75 +68,47 @@ def load_problem(data: Any, limits: Limits = DEFAULT_LIMITS) -> Problem:
     """Check and load a problem, leaving its rules unapplied. Paths start inside the problem."""
     _refuse(_outline_faults(data))
     variables, objectives, constraints = (data.get(part, []) for part in _PARTS)
+    parameters = data.get("parameters", [])
+    check_size(limits, parameters=len(parameters))
     check_size(limits, variables=len(variables), rows=len(constraints), objectives=len(objectives))
     maps = (row.get("coefficients") for row in objectives + constraints if isinstance(row, dict))
     check_size(limits, nonzeros=sum(len(one) for one in maps if isinstance(one, dict)))
     _refuse(
         chain(
             _item_faults("variables", variables, _is_variable, _VARIABLE),
+            _item_faults("parameters", parameters, _is_parameter, _PARAMETER),
             _item_faults("objectives", objectives, _is_objective, _OBJECTIVE),
             _item_faults("constraints", constraints, _is_constraint, _CONSTRAINT),
         )
     )
-    columns = _variables(variables)
+    columns, named = _variables(variables), _parameters(parameters)
+    costs, constants, in_objectives = _rows("objectives", "constant", objectives, columns, named)
+    matrix, rhs, in_constraints = _rows("constraints", "rhs", constraints, columns, named)
+    check_size(limits, nonzeros=in_objectives.weights.nnz + in_constraints.weights.nnz)
     problem = Problem(
         name=data.get("name"),
         variables=columns,
         objectives=Objectives(
             names=tuple(row["name"] for row in objectives),
             maximise=np.array([row["sense"] == "max" for row in objectives], dtype=np.bool_),
-            coefficients=_matrix("objectives", objectives, columns),
-            constants=np.array([row.get("constant", 0) for row in objectives], dtype=np.float64),
+            coefficients=costs,
+            constants=constants.corners[:, 0].copy(),
+            cells=_cells(objectives),
         ),
         constraints=Constraints(
             names=tuple(row["name"] for row in constraints),
-            coefficients=_matrix("constraints", constraints, columns),
+            coefficients=matrix,
             senses=np.array([SENSES[row["sense"]] for row in constraints], dtype=np.int8),
-            rhs=_right_hand_sides(constraints),
+            rhs=rhs,
             tolerances=np.array([row.get("tolerance", 0) for row in constraints], dtype=np.float64),
+            cells=_cells(constraints),
         ),
         rules=load_rules(data.get("uncertainty", [])),
+        parameters=replace(named, in_objectives=in_objectives, in_constraints=in_constraints),
     )
+    problem = with_sums(problem)
     check_problem(problem)
     return problem
-
-
-def dump_problem(problem: Problem) -> dict[str, Any]:
-    """The JSON form, with every default written out."""
-    variables, objectives, constraints = problem.variables, problem.objectives, problem.constraints
-    return {
-        "name": problem.name,
-        "variables": _items(
-            name=variables.names,
-            lower=[None if bound == -np.inf else bound for bound in variables.lower.tolist()],
-            upper=[None if bound == np.inf else bound for bound in variables.upper.tolist()],
-            type=type_names(variables),
-        ),
-        "objectives": _items(
-            name=objectives.names,
-            sense=["max" if maximise else "min" for maximise in objectives.maximise],
-            coefficients=_coefficient_maps(objectives.coefficients, variables.names),
-            constant=objectives.constants.tolist(),
-        ),
-        "constraints": _items(
-            name=constraints.names,
-            coefficients=_coefficient_maps(constraints.coefficients, variables.names),
-            sense=[SENSE_SIGNS[sense] for sense in constraints.senses.tolist()],
-            rhs=spell_numbers(constraints.rhs),
-            tolerance=constraints.tolerances.tolist(),
-        ),
-        "uncertainty": dump_rules(problem.rules),
-    }
-
-
-def _items(**columns: Iterable[Any]) -> list[Item]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-
-
-def _coefficient_maps(matrix: FuzzyMatrix, names: Sequence[str]) -> list[Item]:
-    keys = map(names.__getitem__, matrix.columns.tolist())
-    pairs = zip(keys, spell_numbers(matrix.entries), strict=True)
-    return [dict(islice(pairs, count)) for count in np.diff(matrix.row_starts).tolist()]
 
 
 def _refuse(faults: Iterable[Fault]) -> None:
@@ -154,9 +131,10 @@ def _outline_faults(data: Any) -> Iterator[Fault]:
     if not isinstance(data, dict):
         yield Fault((), "Must be an object with 'variables', 'objectives' and 'constraints'.")
         return
-    filled = {part for part in _PARTS if isinstance(data.get(part), list) and data[part]}
-    name = data.get("name")
-    if data.keys() <= _PROBLEM_FIELDS and len(filled) == 3 and (name is None or _is_name(name)):
+    lists = (*_PARTS, "parameters") if "parameters" in data else _PARTS
+    filled = {part for part in lists if isinstance(data.get(part), list) and data[part]}
+    name, is_whole = data.get("name"), len(filled) == len(lists)
+    if data.keys() <= _PROBLEM_FIELDS and is_whole and (name is None or _is_name(name)):
         return
     checked_apart = filled | {"uncertainty"}
     outline = {key: value for key, value in data.items() if key not in checked_apart}
@@ -167,7 +145,7 @@ def _item_faults(
     part: str, items: list[Any], passes: Callable[[Item], bool], schema: Schema
 ) -> Iterator[Fault]:
     for position, item in enumerate(items):
-        if type(item) is dict and passes(item):
+        if type(item) is dict and passes(item) and ("cell" not in item or _is_name(item["cell"])):
             continue
         if isinstance(item, dict) and isinstance(item.get("coefficients"), dict):
             item = item | {"coefficients": {}}  # These are checked in bulk.
@@ -180,6 +158,10 @@ def _is_name(value: Any) -> bool:
 
 def _is_number(value: Any) -> bool:
     return type(value) in (int, float) and abs(value) <= LARGEST_FLOAT
+
+
+def _is_parameter(item: Item) -> bool:
+    return item.keys() == {"name", "value"} and _is_name(item["name"])
 
 
 def _is_variable(item: Item) -> bool:
@@ -199,7 +181,7 @@ def _is_objective(item: Item) -> bool:
         and _is_name(item.get("name"))
         and item.get("sense") in ("min", "max")
         and type(item.get("coefficients")) is dict
-        and _is_number(item.get("constant", 0))
+        and (_is_number(constant := item.get("constant", 0)) or is_sum(constant))
     )
 
 
@@ -218,16 +200,35 @@ def _variables(items: list[Item]) -> Variables:
     names = tuple(item["name"] for item in items)
     _refuse(repeated_names("variable", variables=names))
     types = [item.get("type") for item in items]
-    return build_variables(
+    variables = build_variables(
         names,
         lower=[-np.inf if (bound := item.get("lower", 0)) is None else bound for item in items],
         upper=[np.inf if (bound := item.get("upper")) is None else bound for item in items],
         integer=[kind == "integer" for kind in types],
         binary=[kind == "binary" for kind in types],
     )
+    return replace(variables, cells=_cells(items))
 
 
-def _matrix(part: str, rows: list[Item], variables: Variables) -> FuzzyMatrix:
+def _cells(items: list[Item]) -> tuple[str, ...]:
+    has_any = any("cell" in item for item in items)
+    return tuple(item.get("cell", "") for item in items) if has_any else ()
+
+
+def _parameters(items: list[Item]) -> Parameters:
+    names = tuple(item["name"] for item in items)
+    _refuse(repeated_names("parameter", parameters=names))
+    try:
+        return Parameters(names, read_numbers([item["value"] for item in items]))
+    except SpellingError as error:
+        faults = (Fault(("parameters", at, "value"), detail) for at, detail in error.faults)
+        raise InvalidInputError(faults) from None
+
+
+def _rows(
+    part: str, end: str, rows: list[Item], variables: Variables, parameters: Parameters
+) -> tuple[FuzzyMatrix, FuzzyArray, Sums]:
+    """The coefficients, each row's field `end`, and the sums among them all."""
     maps = [row["coefficients"] for row in rows]
     row_of = np.repeat(np.arange(len(maps)), [len(one) for one in maps] or 0)
     names = list(chain.from_iterable(maps))
@@ -241,15 +242,15 @@ def _matrix(part: str, rows: list[Item], variables: Variables) -> FuzzyMatrix:
         for at in np.flatnonzero(columns < 0)[:_UNKNOWN_NAMES_REPORTED].tolist()
     )
     try:
-        entries = read_numbers(list(chain.from_iterable(map(dict.values, maps))))
+        entries = read_with_sums(
+            list(chain.from_iterable(map(dict.values, maps))), parameters.index
+        )
     except SpellingError as error:
         raise InvalidInputError(fault(at, detail) for at, detail in error.faults) from None
-    return build_matrix(row_of, columns, entries, len(rows), len(variables))
-
-
-def _right_hand_sides(rows: list[Item]) -> FuzzyArray:
     try:
-        return read_numbers([row["rhs"] for row in rows])
+        ends = read_with_sums([row.get(end, 0) for row in rows], parameters.index)
     except SpellingError as error:
-        faults = (Fault(("constraints", at, "rhs"), detail) for at, detail in error.faults)
-        raise InvalidInputError(faults) from None
+        raise InvalidInputError(Fault((part, at, end), why) for at, why in error.faults) from None
+    sums = ends.sums(np.arange(len(rows)), np.full(len(rows), NO_VARIABLE))
+    matrix = build_matrix(row_of, columns, entries.numbers, len(rows), len(variables))
+    return matrix, ends.numbers, entries.sums(row_of, columns).joined(sums)

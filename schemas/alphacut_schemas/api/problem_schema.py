@@ -6,12 +6,13 @@ from marshmallow import fields, validate
 
 from alphacut_schemas.api.fuzzy_numbers import FuzzyNumber
 from alphacut_schemas.api.rules import MAX_RULES, RuleSchema
+from alphacut_schemas.api.sums import NumberOrSum
 from alphacut_schemas.common.assembly import MAX_OBJECTIVES, SENSES, VARIABLE_TYPES
 from alphacut_schemas.common.fields import NameMap, Number, StrictSchema
 from alphacut_schemas.common.limits import MAX_NAME_LENGTH
 
 
-class _Bound(Number):
+class Bound(Number):
     """Programs write their largest float for "no bound", so any finite size is taken."""
 
     def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> float:
@@ -30,28 +31,41 @@ def _name() -> fields.String:
 
 def _coefficients() -> NameMap:
     description = "By variable. A variable that is left out has the coefficient 0."
-    return NameMap(FuzzyNumber(), "variables", required=True, metadata={"description": description})
+    return NameMap(NumberOrSum(), "variables", required=True, metadata={"description": description})
+
+
+def _cell() -> fields.String:
+    about = {"description": "Its address in the workbook that the problem was read from."}
+    return fields.String(validate=validate.Length(max=MAX_NAME_LENGTH), metadata=about)
+
+
+class ParameterSchema(StrictSchema):
+    name = _name()
+    value = FuzzyNumber(required=True)
 
 
 class VariableSchema(StrictSchema):
     name = _name()
-    lower = _Bound(load_default=0, allow_none=True, metadata={"description": "null is no bound."})
-    upper = _Bound(load_default=None, metadata={"description": "null is no bound."})
+    cell = _cell()
+    lower = Bound(load_default=0, allow_none=True, metadata={"description": "null is no bound."})
+    upper = Bound(load_default=None, metadata={"description": "null is no bound."})
     type = fields.String(load_default="continuous", validate=validate.OneOf(VARIABLE_TYPES))
 
 
 class ObjectiveSchema(StrictSchema):
     name = _name()
+    cell = _cell()
     sense = fields.String(required=True, validate=validate.OneOf(["min", "max"]))
     coefficients = _coefficients()
-    constant = Number(load_default=0)
+    constant = NumberOrSum(fuzzy=False, load_default=0)
 
 
 class ConstraintSchema(StrictSchema):
     name = _name()
+    cell = _cell()
     coefficients = _coefficients()
     sense = fields.String(required=True, validate=validate.OneOf(list(SENSES)))
-    rhs = FuzzyNumber(required=True)
+    rhs = NumberOrSum(required=True)
     tolerance = Number(
         load_default=0,
         validate=validate.Range(min=0, error="Must be 0 or more."),
@@ -72,6 +86,10 @@ class ProblemSchema(StrictSchema):
         validate=validate.Length(1, MAX_OBJECTIVES, error="Give {min} to {max} objectives."),
     )
     constraints = fields.List(fields.Nested(ConstraintSchema))
+    parameters = fields.List(
+        fields.Nested(ParameterSchema),
+        metadata={"description": "Numbers that feed many places, such as a price."},
+    )
     uncertainty = fields.List(
         fields.Nested(RuleSchema),
         validate=validate.Length(max=MAX_RULES),

@@ -1,19 +1,16 @@
 """Uncertainty rules as JSON."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 from marshmallow import ValidationError, fields, post_load, validate, validates_schema
 
 from alphacut.core.errors import InvalidInputError
-from alphacut.core.status import Notice
-from alphacut.model.problem import Problem, Rule
-from alphacut.model.rules import apply_rules
+from alphacut.core.wording import quoted
+from alphacut.model.problem import Rule
+from alphacut_schemas.common.assembly import SENSE_SIGNS, SENSES
 from alphacut_schemas.common.fields import Flag, Number, StrictSchema, load
 from alphacut_schemas.common.limits import TooLargeError
-
-Applied = tuple[Problem, list[Notice]]
 
 MAX_RULES = 1000
 MAX_PATTERN_LENGTH = 512
@@ -58,17 +55,29 @@ class _Patterns(fields.Field[tuple[str, ...]]):
 _DISTANCE = {"type": "number", "minimum": 0}
 
 
+_OF_ROWS = {"spread", "absolute", "rows", "equalities", "correlation", "keep_structure"}
+# The fields that a rule may have, by what it is on.
+_FIELDS = {
+    "objective": _OF_ROWS | {"variables"},
+    "coefficients": _OF_ROWS | {"variables"},
+    "rhs": _OF_ROWS,
+    "tolerance": _OF_ROWS,
+    "parameters": {"spread", "absolute", "names", "correlation", "keep_structure"},
+    "cells": {"spread", "absolute", "cells", "correlation", "keep_structure"},
+    "balance": {"rows", "absorbed_by", "read_as"},
+}
+
+
 class RuleSchema(StrictSchema):
     on = fields.String(
         required=True,
-        validate=validate.OneOf(["objective", "coefficients", "rhs", "tolerance"]),
+        validate=validate.OneOf(list(_FIELDS)),
         metadata={"description": "Which numbers the rule covers."},
     )
     spread = _Spread(
-        required=True,
         metadata={
             "description": "How far a number may lie from its value, as a share of it (0.1 is "
-            "10%): one number, or [below, above].",
+            "10%): one number, or [below, above]. Every rule but a balance needs one.",
             "anyOf": [
                 _DISTANCE,
                 {"type": "array", "items": _DISTANCE, "minItems": 2, "maxItems": 2},
@@ -81,6 +90,21 @@ class RuleSchema(StrictSchema):
     rows = _Patterns("The objectives or constraints covered, by name or pattern. Default: all.")
     variables = _Patterns("The variables covered, by name or pattern. Default: all.")
     equalities = Flag(load_default=False, metadata={"description": "Also cover '=' rows."})
+    keep_structure = Flag(
+        load_default=False,
+        metadata={"description": "Leave exact what is logic: ±1, counts of binaries, big Ms."},
+    )
+    correlation = Number(
+        validate=validate.Range(0, 1, error="Must be from 0 to 1."),
+        metadata={"description": "How far these numbers rise and fall together. Default: 0."},
+    )
+    names = _Patterns("The parameters covered, by name or pattern. Default: all.")
+    cells = _Patterns("A workbook's input cells: a range, a defined name, or a list of them.")
+    absorbed_by = _Patterns("For a balance: the variables that take up the difference.")
+    read_as = fields.String(
+        validate=validate.OneOf([">=", "<="]),
+        metadata={"description": "For a balance: the side of the rows that must hold."},
+    )
 
     @validates_schema
     def check_target(self, data: dict[str, Any], **kwargs: Any) -> None:
@@ -89,12 +113,24 @@ class RuleSchema(StrictSchema):
                 f"A rule on '{data['on']}' covers rows, not variables. Choose them with 'rows'.",
                 "variables",
             )
-        if data["on"] == "tolerance" and len(set(data["spread"])) > 1:
+        on = data["on"]
+        given = {name for name, value in data.items() if value is not False} - {"on"}
+        if stray := sorted(given - _FIELDS[on]):
+            takes = quoted(sorted(_FIELDS[on]), most=10)
+            raise ValidationError(f"A rule on '{on}' takes only {takes}.", stray[0])
+        if missing := sorted({"spread", "cells"} & _FIELDS[on] - given):
+            raise ValidationError("Missing data for required field.", missing[-1])
+        if on == "balance" and len(given & {"absorbed_by", "read_as"}) != 1:
+            advice = "A balance needs 'absorbed_by' or 'read_as', and not both."
+            raise ValidationError(advice, "absorbed_by")
+        if on == "tolerance" and len(set(data["spread"])) > 1:
             raise ValidationError("A tolerance has one side. Give a single number.", "spread")
 
     @post_load
     def build(self, data: dict[str, Any], **kwargs: Any) -> Rule:
-        below, above = data.pop("spread")
+        below, above = data.pop("spread", (0.0, 0.0))
+        if "read_as" in data:
+            data["read_as"] = SENSES[data["read_as"]]
         return Rule(below=below, above=above, **data)
 
 
@@ -112,22 +148,18 @@ def load_rules(data: Any) -> tuple[Rule, ...]:
     return tuple(load(_RULE, rule, ("uncertainty", at)) for at, rule in enumerate(data))
 
 
-def with_rules(problem: Problem, uncertainty: list[Any] | None) -> Applied:
-    """Apply a job's rules or, where it has none, the problem's own."""
-    if uncertainty is not None:
-        problem = replace(problem, rules=load_rules(uncertainty))
-    return apply_rules(problem)
-
-
 def dump_rules(rules: Iterable[Rule]) -> list[dict[str, Any]]:
     return [_dump_rule(rule) for rule in rules]
 
 
 def _dump_rule(rule: Rule) -> dict[str, Any]:
-    spread = rule.below if rule.below == rule.above else [rule.below, rule.above]
-    dumped: dict[str, Any] = {"on": rule.on, "spread": spread}
-    for field, patterns in (("rows", rule.rows), ("variables", rule.variables)):
-        if patterns is not None:
+    dumped: dict[str, Any] = {"on": rule.on}
+    if rule.on != "balance":
+        dumped["spread"] = rule.below if rule.below == rule.above else [rule.below, rule.above]
+    for field in ("rows", "variables", "names", "cells", "absorbed_by"):
+        if field in _FIELDS[rule.on] and (patterns := getattr(rule, field)) is not None:
             dumped[field] = patterns[0] if len(patterns) == 1 else list(patterns)
-    flags = {"absolute": rule.absolute, "equalities": rule.equalities}
-    return dumped | {field: True for field, is_set in flags.items() if is_set}
+    if rule.read_as is not None:
+        dumped["read_as"] = SENSE_SIGNS[rule.read_as]
+    settings = ("absolute", "equalities", "keep_structure", "correlation")
+    return dumped | {field: value for field in settings if (value := getattr(rule, field))}

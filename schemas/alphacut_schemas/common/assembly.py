@@ -18,13 +18,20 @@ VARIABLE_TYPES = ("continuous", "integer", "binary")
 
 
 def check_size(
-    limits: Limits, *, variables: int = 0, rows: int = 0, nonzeros: int = 0, objectives: int = 0
+    limits: Limits,
+    *,
+    variables: int = 0,
+    rows: int = 0,
+    nonzeros: int = 0,
+    objectives: int = 0,
+    parameters: int = 0,
 ) -> None:
     """`rows` are constraints. `nonzeros` are the coefficients of objectives and constraints."""
     for count, limit, what in (
         (variables, limits.variables, "variables"),
         (rows, limits.rows, "constraint rows"),
         (nonzeros, limits.nonzeros, "nonzeros (coefficients)"),
+        (parameters, limits.variables, "parameters"),
         (objectives, MAX_OBJECTIVES, "objectives"),
     ):
         if count > limit:

@@ -25,7 +25,21 @@ _BRACES_AS_BRACKETS = bytes.maketrans(b"{}", b"[]")
 _CHUNK = 2**20
 # Room for options and metadata, beside a problem that is at every limit.
 _SPARE_VALUES, _SPARE_KEYS = 500_000, 5000
-_FIELDS = ("name", "lower", "upper", "type", "sense", "coefficients", "rhs", "tolerance", "cuts")
+_FIELDS = (
+    "name",
+    "lower",
+    "upper",
+    "type",
+    "sense",
+    "coefficients",
+    "rhs",
+    "tolerance",
+    "cuts",
+    "cell",
+    "parameters",
+    "constant",
+    "value",
+)
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
@@ -97,9 +111,9 @@ def _check_keys(content: bytes, keys: int, limits: Limits) -> None:
         others += 3 * fields["name"]  # Options hold up to three maps by variable.
     check_size(
         limits,
-        variables=fields["name"] - fields["sense"] - _SPARE_KEYS,
+        variables=fields["name"] - fields["sense"] - fields["value"] - _SPARE_KEYS,
         rows=fields["coefficients"] - _SPARE_KEYS,
-        nonzeros=keys - others if fields["coefficients"] else 0,
+        nonzeros=keys - others - fields["parameters"] if fields["coefficients"] else 0,
     )
 
 

@@ -6,9 +6,9 @@ from marshmallow import fields, post_load, validate
 
 from alphacut.methods.evaluate.method import DEFAULT_SAMPLES, Options, RegionOptions
 from alphacut_schemas.common.fields import NameMap, Number, StrictSchema, Whole
+from alphacut_schemas.options.shared import seed_field
 
 MAX_SAMPLES = 1_000_000
-MAX_SEED = 2**53 - 1
 
 
 def _by_variable(title: str, description: str, required: bool = True) -> NameMap:
@@ -33,11 +33,7 @@ class OptionsSchema(StrictSchema):
         validate=validate.Range(1, MAX_SAMPLES, error="Must be from {min} to {max:,}."),
         metadata={"title": "Draws", "description": "How many random cases to try the plan in."},
     )
-    seed = Whole(
-        load_default=0,
-        validate=validate.Range(0, MAX_SEED, error="Must be from {min} to {max}."),
-        metadata={"title": "Seed", "description": "The same seed gives the same draws."},
-    )
+    seed = seed_field()
     region = fields.Nested(
         _RegionSchema,
         metadata={

@@ -2,10 +2,12 @@
 
 from typing import Any
 
-from marshmallow import fields, post_load
+from marshmallow import fields, post_load, validate
 
 from alphacut.rounds.goals import Goal
-from alphacut_schemas.common.fields import NameMap, Number, StrictSchema
+from alphacut_schemas.common.fields import NameMap, Number, StrictSchema, Whole
+
+MAX_SEED = 2**53 - 1
 
 
 class GoalSchema(StrictSchema):
@@ -32,4 +34,12 @@ def objective_field() -> fields.String:
     description = "The objective to optimise, when the problem has several."
     return fields.String(
         metadata={"title": "Objective", "description": description, "x-names": "objectives"}
+    )
+
+
+def seed_field() -> Whole:
+    return Whole(
+        load_default=0,
+        validate=validate.Range(0, MAX_SEED, error="Must be from {min} to {max}."),
+        metadata={"title": "Seed", "description": "The same seed gives the same draws."},
     )

@@ -6,7 +6,7 @@ from typing import Any
 import orjson
 from cachetools import LRUCache
 
-from alphacut_schemas.api.rules import Applied, with_rules
+from alphacut_schemas.rounds.preparation import Applied, prepared
 from alphacut_schemas.stored.problem import restore_problem
 from alphacut_services.store import problems
 from alphacut_services.store.database import Database
@@ -37,7 +37,7 @@ class ProblemCache:
                 return found
         with self._database.read() as connection:
             content = problems.content(connection, problem_id)
-        applied = with_rules(restore_problem(content), uncertainty)
+        applied = prepared(restore_problem(content), None, uncertainty)
         self.keep(problem_id, uncertainty, applied)
         return applied
 

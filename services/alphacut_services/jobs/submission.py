@@ -11,13 +11,12 @@ from alphacut.core.errors import InvalidInputError
 from alphacut.core.status import Notice
 from alphacut.methods import all_methods
 from alphacut.model.problem import Problem
-from alphacut.model.rules import apply_rules
 from alphacut.solving.solver import BUILT_IN
 from alphacut_schemas.api.jobs import DEFAULT_TIME_LIMIT, SubmissionSchema
 from alphacut_schemas.api.problem import load_problem
-from alphacut_schemas.api.rules import Applied, with_rules
 from alphacut_schemas.common.fields import load
 from alphacut_schemas.options import load_options
+from alphacut_schemas.rounds.preparation import Applied, prepared
 from alphacut_schemas.stored.problem import store_problem
 from alphacut_services.jobs import trail
 from alphacut_services.jobs.service import Caller, Service
@@ -64,7 +63,7 @@ def size_of(problem: Problem) -> dict[str, int]:
 
 
 def check_problem(problem: Problem, notices: Sequence[Notice] = ()) -> CheckedProblem:
-    applied, skipped = apply_rules(problem)
+    applied, skipped = prepared(problem)
     summary = {
         "name": problem.name,
         "size": size_of(applied),
@@ -102,7 +101,9 @@ def check_job(service: Service, caller: Caller, body: Any) -> CheckedJob:
             inline = check_problem(load_problem(columns.pop("problem"), service.settings.limits))
         except InvalidInputError as error:
             raise error.under("problem") from None
-        applied = inline.applied if uncertainty is None else with_rules(inline.written, uncertainty)
+        applied = (
+            inline.applied if uncertainty is None else prepared(inline.written, None, uncertainty)
+        )
     else:
         if not is_id(columns["problem_id"]):
             raise NotFoundError("problem")

@@ -1,11 +1,14 @@
 """What the tests of file formats share: reading to plain data, and generated problems."""
 
+import numpy as np
 import pytest
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 
 from alphacut.core.errors import InvalidInputError
 from alphacut_schemas.api.problem import dump_problem
 from alphacut_schemas.formats import read_problem
+from tests.support.reference import CASES
 
 
 def read(content, filename=None):
@@ -19,6 +22,28 @@ def refusal(content, filename=None):
     with pytest.raises(InvalidInputError) as caught:
         read(content, filename)
     return caught.value.faults[0]
+
+
+def fault_file(name):
+    return (CASES / "faults" / "files" / name).read_bytes()
+
+
+def optimum(problem):
+    """Of a crisp problem with continuous variables, by SciPy."""
+    objective, variables = problem["objectives"][0], problem["variables"]
+    sign = -1 if objective["sense"] == "max" else 1
+
+    def dense(row):
+        return np.array([row["coefficients"].get(one["name"], 0) for one in variables])
+
+    sides = [
+        (side * dense(row), side * row["rhs"])
+        for row in problem["constraints"]
+        for side in {"<=": [1], ">=": [-1], "=": [1, -1]}[row["sense"]]
+    ]
+    bounds = [(one["lower"], one["upper"]) for one in variables]
+    found = linprog(sign * dense(objective), *zip(*sides, strict=True), bounds=bounds)
+    return sign * found.fun + objective["constant"]
 
 
 def limits_of(problem):

@@ -6,7 +6,7 @@ from typing import Any
 import orjson
 
 from alphacut.model.problem import Problem
-from alphacut_schemas.api.rules import Applied, with_rules
+from alphacut_schemas.rounds.preparation import Applied, prepared
 from alphacut_schemas.stored.problem import restore_problem
 from alphacut_workers.solver.messages import Order, PieceOrder
 from alphacut_workers.solver.spreading import open_shared
@@ -29,7 +29,7 @@ class Memory:
         key = orjson.dumps([order.changes, order.uncertainty])
         if not self._applied or self._applied[0] != key:
             self._applied = None
-            self._applied = key, with_rules(stored, order.uncertainty)
+            self._applied = key, prepared(stored, order.changes, order.uncertainty)
         return self._applied[1]
 
     def shared(self, order: PieceOrder) -> tuple[Callable[..., Any], Any]:

@@ -39,9 +39,9 @@ class FuzzyValue:
 class FuzzyObjective:
     def __init__(self, problem: Problem, objective: int) -> None:
         self.maximise = bool(problem.objectives.maximise[objective])
-        self._constant = float(problem.objectives.constants[objective])
         self._columns, costs = problem.objectives.coefficients.row(objective)
-        self._sizes = np.abs(costs.expected)
+        self._sizes = np.append(np.abs(costs.expected), 0.0)
+        costs = costs.joined(problem.objectives.fuzzy_constants.section(objective, objective + 1))
         self._curves = costs.curves
         self._corners = costs.corners.copy()
         self._corners[list(costs.curves)] = 0.0
@@ -50,8 +50,8 @@ class FuzzyObjective:
 
     def value_of(self, plan: Floats) -> FuzzyValue:
         """Exact: the cuts of a sum are the sums of the cuts, and bend only where a term's do."""
-        used, levels = plan[self._columns], self._levels
-        a1, a2, a3, a4 = used @ self._corners + self._constant
+        used, levels = np.append(plan[self._columns], 1.0), self._levels
+        a1, a2, a3, a4 = used @ self._corners
         low, high = a1 + levels * (a2 - a1), a4 - levels * (a4 - a3)
         for index, cuts in self._curves.items():
             if used[index]:

@@ -3,24 +3,27 @@
 import numpy as np
 
 from alphacut.core.arrays import Bools, Floats
+from alphacut.core.tolerances import FEASIBILITY
 from alphacut.model.problem import Problem, Sense
 from alphacut.readings.level_rows import LevelRows
-from alphacut.solving.verify import TOLERANCE, row_scales
+from alphacut.solving.verify import row_scales
 
 
 def allowances(problem: Problem, values: Floats) -> Floats:
     """How far each constraint may be off and still hold: what a solver's plan is allowed."""
-    return TOLERANCE * row_scales(problem.constraints.coefficients.expected, values)
+    matrix = problem.constraints.coefficients.expected
+    return FEASIBILITY * row_scales(matrix, values, problem.variables.integer)
 
 
 def feasibility_degrees(problem: Problem, values: Floats, allowed: Floats) -> tuple[Floats, Bools]:
     """By the rows of `alpha_sweep`. Also says which constraints fail even at level 0."""
-    rows = LevelRows(problem)
+    rows, integer = LevelRows(problem), problem.variables.integer
     slacks = []
     for level in (0.0, 1.0):
         matrix, lower, upper = rows.at(level)
-        activity = matrix @ values
-        slacks.append(np.array([activity - lower, upper - activity]))
+        # Added to a big M before it meets the limit, the other terms would lose their digits.
+        whole, rest = matrix @ (values * integer), matrix @ (values * ~integer)
+        slacks.append(np.array([whole - lower + rest, upper - whole - rest]))
     loose, strict = slacks
     degrees = np.ones(len(problem.constraints))
     np.minimum.at(degrees, rows.owners, _last_level(loose, strict, allowed[rows.owners]))

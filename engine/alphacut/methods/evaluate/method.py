@@ -12,22 +12,21 @@ import numpy as np
 from alphacut.core.arrays import Bools, Floats
 from alphacut.core.errors import InvalidInputError, Path
 from alphacut.core.status import Status
+from alphacut.core.tolerances import FEASIBILITY
 from alphacut.core.wording import figure, quoted
 from alphacut.methods.evaluate.degrees import allowances, feasibility_degrees, satisfactions
+from alphacut.methods.evaluate.messages import assumption, findings
 from alphacut.methods.evaluate.region import Region
+from alphacut.model.balance import unbalanced_rows
 from alphacut.model.names import check_names
 from alphacut.model.problem import Problem
 from alphacut.rounds.context import Context
 from alphacut.rounds.method import Method
 from alphacut.rounds.result import MAX_PLAN_VALUES, ObjectiveValue, Plan, Result, objective_values
-from alphacut.simulation.outcomes import Simulation, fuzzy_equalities, simulate
-from alphacut.solving.verify import TOLERANCE
+from alphacut.simulation.exposure import Exposure
+from alphacut.simulation.outcomes import Simulation, simulate
 
 DEFAULT_SAMPLES = 10_000
-ASSUMPTION = (
-    "Each fuzzy number is drawn on its own, with density proportional to its membership. "
-    "A draw ignores tolerances."
-)
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ def check(problem: Problem, options: Options) -> None:
     values = _vector(problem, options.values, ("options", "values"))
     for matrix in (problem.objectives.coefficients, problem.constraints.coefficients):
         fuzzy = matrix.columns[matrix.entries.is_fuzzy]
-        if len(negative := fuzzy[values[fuzzy] < -TOLERANCE]):
+        if len(negative := fuzzy[values[fuzzy] < -FEASIBILITY]):
             name = problem.variables.names[negative[0]]
             raise InvalidInputError.at(
                 ("options", "values", name),
@@ -90,7 +89,7 @@ def _region(problem: Problem, given: RegionOptions) -> Region:
         ("lower", "above", lower - centre),
         ("upper", "below", centre - upper),
     ):
-        if len(wrong := np.flatnonzero(excess > TOLERANCE * np.maximum(1.0, np.abs(centre)))):
+        if len(wrong := np.flatnonzero(excess > FEASIBILITY * np.maximum(1.0, np.abs(centre)))):
             name = problem.variables.names[wrong[0]]
             raise InvalidInputError.at(
                 (*path, end, name),
@@ -101,27 +100,39 @@ def _region(problem: Problem, given: RegionOptions) -> Region:
 
 
 def run(problem: Problem, options: Options, context: Context) -> Result:
-    values = _vector(problem, options.values, ())
+    exposure = Exposure(problem)
+    values = exposure.settled(_vector(problem, options.values, ()))
     names = problem.constraints.names
     allowed = allowances(problem, values)
     degrees, broken = feasibility_degrees(problem, values, allowed)
-    left_out = fuzzy_equalities(problem)
-    simulation = simulate(problem, values, allowed, options.samples, options.seed, context)
+    left_out = np.isin(np.arange(len(names)), unbalanced_rows(problem))
+    simulation = simulate(exposure, values, options.samples, options.seed, context)
     _warn_of_gaps(problem, options, left_out, simulation, context)
     flaws = _flaws(problem, values, broken)
     for flaw in flaws:
         context.warn("plan_infeasible", flaw)
 
-    rates = np.where(left_out, np.array(None), simulation.failure_rates)
-    measures = (degrees, satisfactions(problem, values, allowed), rates)
+    failures = [
+        {"failure_rate": rate, "typical_miss": miss if rate else None}
+        for rate, miss in zip(
+            simulation.failure_rates.tolist(), simulation.misses.tolist(), strict=True
+        )
+    ]
+    for at in np.flatnonzero(left_out):
+        failures[at]["failure_rate"] = None
+    measures = (degrees.tolist(), satisfactions(problem, values, allowed).tolist(), failures)
     fields: dict[str, Any] = {
         "feasibility_degree": float(degrees.min(initial=1.0)),
         "all_hold_rate": simulation.all_hold_rate,
+        "hold_rate": None if left_out.any() else simulation.hold_rate,
         "constraints": {
-            name: {"feasibility_degree": degree, "satisfaction": met, "failure_rate": rate}
-            for name, degree, met, rate in zip(names, *(m.tolist() for m in measures), strict=True)
+            name: {"feasibility_degree": degree, "satisfaction": met, **failure}
+            for name, degree, met, failure in zip(names, *measures, strict=False)
         },
     }
+    if problem.balance:
+        owners = (len(names) + problem.balance.absorbed_by).tolist()
+        fields["bounds"] = {exposure.name(owner): failures[owner] for owner in owners}
     vectors = {"values": values}
     if options.region:
         region = _region(problem, options.region)
@@ -133,8 +144,9 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
         )
     }
     status = Status.INFEASIBLE if flaws else Status.FEASIBLE
-    message = " ".join([*flaws, *_findings(problem, fields, simulation)])
-    details = {"samples": simulation.samples, "seed": options.seed, "assumption": ASSUMPTION}
+    message = " ".join([*flaws, *findings(exposure, fields, simulation)])
+    details: dict[str, Any] = {"samples": simulation.samples, "seed": options.seed}
+    details |= {"assumption": assumption(exposure)}
     plan = Plan(status, vectors, objectives, fields)
     return Result(status, message, [plan], None if flaws else 0, details)
 
@@ -146,9 +158,9 @@ def _named(names: tuple[str, ...], chosen: Bools) -> str:
 def _flaws(problem: Problem, values: Floats, broken: Bools) -> list[str]:
     """Why this is no plan at any level."""
     variables = problem.variables
-    rounding = TOLERANCE * np.maximum(1.0, np.abs(values))
+    rounding = FEASIBILITY * np.maximum(1.0, np.abs(values))
     outside = (values < variables.lower - rounding) | (values > variables.upper + rounding)
-    fractional = variables.integer & (np.abs(values - np.round(values)) > TOLERANCE)
+    fractional = variables.integer & (np.abs(values - np.round(values)) > FEASIBILITY)
     kinds = (
         ("The plan breaks the bounds of {}.", variables.names, outside),
         ("The plan needs whole numbers for {}.", variables.names, fractional),
@@ -160,7 +172,10 @@ def _flaws(problem: Problem, values: Floats, broken: Bools) -> list[str]:
 def _warn_of_gaps(
     problem: Problem, options: Options, left_out: Bools, simulation: Simulation, context: Context
 ) -> None:
-    if missing := [name for name in problem.variables.names if name not in options.values]:
+    names, known = problem.variables.names, set(options.values)
+    if problem.balance:
+        known.update(names[at] for at in problem.balance.absorbed_by)
+    if missing := [name for name in names if name not in known]:
         context.warn("values_missing", f"No value was given for {quoted(missing)}, so 0 is used.")
     if left_out.any():
         context.warn(
@@ -172,34 +187,6 @@ def _warn_of_gaps(
         context.warn(
             "time_limit", f"Time ran out after {simulation.samples:,} of {options.samples:,} draws."
         )
-
-
-def _findings(problem: Problem, fields: Mapping[str, Any], simulation: Simulation) -> list[str]:
-    sentences = [
-        f"The plan's level of safety is {fields['feasibility_degree']:.3g}, and all rows hold in "
-        f"{simulation.all_hold_rate:.1%} of {simulation.samples:,} random draws."
-    ]
-    if simulation.failure_rates.any():
-        weakest = int(simulation.failure_rates.argmax())
-        sentences.append(
-            f"'{problem.constraints.names[weakest]}' fails most often, in "
-            f"{simulation.failure_rates[weakest]:.1%}."
-        )
-    for name, (low, _, high) in zip(
-        problem.objectives.names[:3], simulation.percentiles, strict=False
-    ):
-        sentences.append(
-            f"In nine draws of ten, '{name}' is from {figure(low)} to {figure(high)}."
-            if low < high
-            else f"'{name}' is {figure(low)}."
-        )
-    if "membership" in fields:
-        sentences.append(
-            f"Its membership of the region is {fields['membership']:.3g}."
-            if fields["membership"]
-            else "It is on the region's rim or outside it; 'nearest' is the closest plan inside."
-        )
-    return [*sentences, "The draws take the numbers to be independent. Change 'values' to compare."]
 
 
 METHOD = Method("evaluate", "How safe is this plan of mine?", 200, check, run)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from alphacut.core.errors import InvalidInputError
 from alphacut.core.status import Status
-from alphacut.core.wording import NO_PLAN_IN_TIME, figure, unbounded_advice
+from alphacut.core.wording import NO_PLAN_IN_TIME, figure
 from alphacut.methods.parametric.level_curve import LevelCurve
 from alphacut.model.problem import Problem
 from alphacut.readings.level_rows import LevelRows
@@ -17,7 +17,7 @@ from alphacut.rounds.context import Context
 from alphacut.rounds.goals import chosen_objective
 from alphacut.rounds.method import Method
 from alphacut.rounds.result import MAX_PLAN_VALUES, Plan, Result, plan_at
-from alphacut.solving.diagnosis import describe, diagnose
+from alphacut.solving.diagnosis import describe, describe_unbounded, diagnose, diagnose_unbounded
 
 MAX_POINTS = 20_000
 
@@ -80,7 +80,8 @@ def _without_curve(
     """Limits do not change the directions in which a plan can run off, so level 0 tells all."""
     highest, diagnosis, message = None, {}, NO_PLAN_IN_TIME
     if status is Status.UNBOUNDED:
-        highest, message = curve.highest_feasible_level(), unbounded_advice(name)
+        diagnosis = diagnose_unbounded(problem, curve.loosest, context)
+        highest, message = curve.highest_feasible_level(), describe_unbounded(name, diagnosis)
     elif status is Status.INFEASIBLE:
         diagnosis = diagnose(problem, curve.loosest, rows.owners, context)
         message = f"There is no plan, even at level 0. {describe(diagnosis)}".strip()

@@ -7,14 +7,14 @@ Accepts any problem. Options: `functions`, `operator`, `frontier`, `max_plans`, 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from alphacut.core.arrays import Floats
 from alphacut.core.errors import InvalidInputError
 from alphacut.core.status import Status
-from alphacut.core.wording import NO_PLAN_IN_TIME, quoted, unbounded_advice
+from alphacut.core.wording import NO_PLAN_IN_TIME, quoted
 from alphacut.methods.ranking import messages
 from alphacut.methods.ranking.choice import (
     by_max_min,
@@ -30,7 +30,7 @@ from alphacut.rounds.context import Context
 from alphacut.rounds.goals import chosen_objective
 from alphacut.rounds.method import Method
 from alphacut.rounds.result import Plan, Result, plan_at
-from alphacut.solving.diagnosis import describe, diagnose
+from alphacut.solving.diagnosis import describe, describe_unbounded, diagnose, diagnose_unbounded
 from alphacut.solving.payoff import PayoffTable
 from alphacut.solving.program import Program
 
@@ -93,10 +93,11 @@ def _one_plan(
     choice = (by_weighted_sum if weighted else by_max_min)(program, criteria, context)
     context.progress(3, 3)
     if not choice.status.has_plan:
-        result = _no_plan(problem, name, program, choice.status, context)
+        result = _no_plan(problem, name, program, criteria, choice.status, context)
         if not choice.unbounded:
             return result
         message = messages.no_range(name, options.functions[choice.unbounded[0]])
+        message = f"{message} {describe(result.details)}".strip()
         return replace(result, message=message, suggested={"operator": "weighted_sum"})
     if choice.efficient is False:
         context.warn("improves_without_limit", messages.NO_EFFICIENT_PLAN)
@@ -118,7 +119,7 @@ def _frontier(
     table = gains_table(program, criteria, context) if options.operator == "max_min" else None
     frontier = efficient_frontier(program, criteria, options.max_plans, context)
     if not frontier.corners:
-        return _no_plan(problem, name, program, frontier.status, context)
+        return _no_plan(problem, name, program, criteria, frontier.status, context)
     values = np.array([corner.values for corner in frontier.corners])
     if table is None:
         scores = values @ criteria.gains.T @ criteria.weights
@@ -160,14 +161,23 @@ def _in_order_of_ranks(plans: Sequence[Plan]) -> list[int]:
 
 
 def _no_plan(
-    problem: Problem, name: str, program: Program, status: Status, context: Context
+    problem: Problem,
+    name: str,
+    program: Program,
+    criteria: Criteria,
+    status: Status,
+    context: Context,
 ) -> Result:
-    details = {"complete_optimum": False if status.is_settled else None}
+    details: dict[str, Any] = {"complete_optimum": False if status.is_settled else None}
     if status is Status.INFEASIBLE:
         details |= diagnose(problem, program, np.arange(len(problem.constraints)), context)
         message = f"No plan meets the rows once they are made crisp. {describe(details)}".strip()
     elif status is Status.UNBOUNDED:
-        message = f"{unbounded_advice(name)} Check each function's sense too."
+        aims = (replace(program, cost=gain, maximise=True) for gain in criteria.gains)
+        details |= next(
+            filter(None, (diagnose_unbounded(problem, aim, context) for aim in aims)), {}
+        )
+        message = f"{describe_unbounded(name, details)} Check each function's sense too."
     else:
         message = NO_PLAN_IN_TIME
     return Result(status, message, [Plan(status)], details=details)

@@ -10,6 +10,7 @@ from alphacut.model.problem import Problem
 from alphacut.rounds.result import Plan
 
 _NAMES_SHOWN = 20
+_CURVED = "A utility runs from 0 at the worst to 1 at the best, and the first steps count most."
 
 
 def spread_name(spread: Spread) -> str:
@@ -46,7 +47,7 @@ def ruled_out(
     return f"No region with {spread_name(spread)} is safe{because}.{advice}"
 
 
-def _standing(name: str, value: float, best: float, worst: float) -> str:
+def _standing(name: str, value: float, utility: float, best: float, worst: float) -> str:
     opening = f"'{name}' is {figure(value)}"
     if best == worst:
         return f"{opening}, held because its best and worst are both {figure(best)}"
@@ -56,14 +57,14 @@ def _standing(name: str, value: float, best: float, worst: float) -> str:
         return f"{opening}, beyond {high} (its worst is {figure(worst)})"
     if share < 0:
         return f"{opening}, short of even {low} (its best is {figure(best)})"
-    return f"{opening}, {abs(share):.0%} of the way from {low}, to {high}"
+    return f"{opening}, {abs(share):.0%} of the way from {low}, to {high}, for a utility of {utility:.3f}"
 
 
 def summary(plans: Sequence[Plan], recommended: int) -> str:
     """Where the recommended plan stands on each objective, and what the other spreads give."""
     plan = plans[recommended]
     standings = [
-        _standing(name, found.value, **plan.fields["goals"][name])
+        _standing(name, found.value, plan.fields["utilities"][name], **plan.fields["goals"][name])
         for name, found in plan.objectives.items()
     ]
     width = round(plan.fields["width"], 9)
@@ -73,7 +74,7 @@ def summary(plans: Sequence[Plan], recommended: int) -> str:
         else "It is safe, but leaves no room to move."
     )
     opening = f"In the advised plan for {spread_name(plan.fields['spread'])}"
-    sentences = [f"{opening}, {'; '.join(standings)}.", room]
+    sentences = [f"{opening}, {'; '.join(standings)}.", _CURVED, room]
     if others := [_outline(other) for other in plans if other is not plan]:
         more = f"; and {len(others) - 5} more" if len(others) > 5 else ""
         sentences.append(f"Other regions: {'; '.join(others[:5])}{more}.")

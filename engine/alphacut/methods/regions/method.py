@@ -14,7 +14,7 @@ import numpy as np
 
 from alphacut.core.errors import InvalidInputError
 from alphacut.core.status import Status
-from alphacut.core.wording import NO_PLAN_IN_TIME, quoted, unbounded_advice
+from alphacut.core.wording import NO_PLAN_IN_TIME, quoted
 from alphacut.methods.regions.advice import Advice, Preferences, advise
 from alphacut.methods.regions.messages import ruled_out, summary
 from alphacut.methods.regions.model import Region, RegionModel
@@ -28,7 +28,7 @@ from alphacut.rounds.context import Context
 from alphacut.rounds.goals import Goal, check_goals
 from alphacut.rounds.method import Method
 from alphacut.rounds.result import Plan, Result
-from alphacut.solving.diagnosis import describe, diagnose
+from alphacut.solving.diagnosis import describe, describe_unbounded, diagnose, diagnose_unbounded
 
 # Halfway between the goals, the utility is then 3/4. This reproduces the paper's results.
 DEFAULT_CURVATURE = -2 * math.log(3)
@@ -108,8 +108,7 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
         message = " ".join([summary(plans, recommended), *reasons[:1]])
         return Result(status, message, plans, recommended, details, suggested)
     if Status.UNBOUNDED in statuses:
-        advice = unbounded_advice(problem.objectives.names[endless[0] if endless else 0])
-        return Result(Status.UNBOUNDED, f"{advice} Or give it goals.", plans, details=details)
+        return _unbounded(problem, endless[0] if endless else 0, plans, details, context)
     for status in (Status.SOLVER_FAILED, Status.TIME_LIMIT):
         if status in statuses:
             return Result(status, NO_PLAN_IN_TIME, plans, details=details)
@@ -162,6 +161,16 @@ def _no_safe_plan(problem: Problem, plans: list[Plan], context: Context) -> Resu
         f"No plan holds under the worst coefficients, whatever the spread. {describe(details)}"
     )
     return Result(Status.INFEASIBLE, message.strip(), plans, details=details)
+
+
+def _unbounded(
+    problem: Problem, at: int, plans: list[Plan], details: dict[str, str], context: Context
+) -> Result:
+    objectives, rows = problem.objectives, worst_rows(problem).program(problem)
+    program = replace(rows, cost=objectives.expected[at], maximise=bool(objectives.maximise[at]))
+    found = diagnose_unbounded(problem, program, context)
+    message = f"{describe_unbounded(objectives.names[at], found)} Add a limit, or give it goals."
+    return Result(Status.UNBOUNDED, message, plans, details=details | found)
 
 
 def _explain_infeasible(
@@ -230,4 +239,5 @@ METHOD = Method(
     check,
     run,
     fits,
+    needs_uncertainty=False,
 )

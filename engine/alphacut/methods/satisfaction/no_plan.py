@@ -12,7 +12,7 @@ from alphacut.model.problem import Problem
 from alphacut.rounds.context import Context
 from alphacut.rounds.goals import Goal
 from alphacut.rounds.result import Plan, Result
-from alphacut.solving.diagnosis import describe, diagnose
+from alphacut.solving.diagnosis import describe, diagnose, diagnose_unbounded
 
 
 def without_plan(
@@ -27,12 +27,15 @@ def without_plan(
     """`rows` have no goals yet."""
     result = Result(status, NO_PLAN_IN_TIME, [Plan(status)], details={"goals": goals.details})
     if status is Status.UNBOUNDED:
-        name = problem.objectives.names[goals.unbounded or 0]
+        at = goals.unbounded or 0
+        name = problem.objectives.names[at]
+        found = diagnose_unbounded(problem, replace(rows.base, cost=rows.gains[at]), context)
         message = (
             f"'{name}' can improve without end, so it has no default goal. Give it a "
-            "'best' and a 'worst' value in the option 'goals', or add the limit that is missing."
+            "'best' and a 'worst' value in the option 'goals', or add the limit that is missing. "
         )
-        return replace(result, message=message)
+        details = {**result.details, **found}
+        return replace(result, message=(message + describe(found)).strip(), details=details)
     if status is not Status.INFEASIBLE:
         return result
     if goals.status.has_plan and context.try_solve(rows.base).status is not Status.INFEASIBLE:

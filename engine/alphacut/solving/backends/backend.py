@@ -25,6 +25,7 @@ class Search:
 
     `start` is a plan that may hold, and `basis` that of a like linear program. No plan can beat
     `bound`, so an integer search may end on reaching it. `on_plan` is told of its plans on the way.
+    With `branch`, an integer that the solver wrongly takes for whole is branched on.
     """
 
     mip_gap: float = 0.0
@@ -32,6 +33,7 @@ class Search:
     basis: object = None
     bound: float | None = None
     on_plan: Callable[[Floats], None] | None = None
+    branch: bool = True
 
 
 @dataclass(frozen=True)

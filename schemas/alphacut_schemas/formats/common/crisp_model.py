@@ -1,6 +1,7 @@
 """A crisp model as the MPS and LP readers collect it, and its way into a `Problem`."""
 
 from array import array
+from collections import Counter
 from dataclasses import replace
 from math import inf
 
@@ -13,7 +14,7 @@ from alphacut.core.wording import quoted
 from alphacut.model.fuzzy import FuzzyArray, FuzzyMatrix
 from alphacut.model.problem import Constraints, Objectives, Problem, Sense
 from alphacut.model.validation import INFINITE, check_problem
-from alphacut_schemas.common.assembly import build_variables, check_size
+from alphacut_schemas.common.assembly import MAX_OBJECTIVES, build_variables, check_size
 from alphacut_schemas.common.limits import MAX_NAME_LENGTH, Limits
 from alphacut_schemas.formats.common.faults import excerpt, file_error
 
@@ -21,7 +22,7 @@ OBJECTIVE = 0
 
 
 class CrispModel:
-    """Row 0 is the objective. Every other row has a lower and an upper limit, maybe infinite.
+    """Row 0 is an objective, as is every row in `constants`. The others have two limits.
 
     Readers append to the `entry_*` arrays themselves, as that is their inner loop.
     """
@@ -30,7 +31,7 @@ class CrispModel:
         self.limits = limits
         self.name: str | None = None
         self.maximise = False
-        self.constant = 0.0
+        self.constants = {OBJECTIVE: 0.0}
 
         self.columns: dict[str, int] = {}
         self.lower, self.upper = array("d"), array("d")
@@ -45,6 +46,8 @@ class CrispModel:
         self.entry_rows, self.entry_columns = array("i"), array("i")
         self.entry_values, self.entry_lines = array("d"), array("i")
 
+        self._ranks: dict[int, tuple[float, float]] = {}
+        self._namesakes: dict[int, str] = {}
         self._notices: dict[str, tuple[str, int, list[str]]] = {}
 
     def add_column(self, name: str, line: int, integer: bool = False) -> int:
@@ -62,7 +65,7 @@ class CrispModel:
 
     def add_row(self, name: str | None, line: int, lower: float = -inf, upper: float = inf) -> int:
         row = len(self.row_names)
-        if row > self.limits.rows:
+        if row > self.limits.rows + MAX_OBJECTIVES:
             check_size(self.limits, rows=row)
         self.row_names.append(None)
         self.row_lower.append(lower)
@@ -71,6 +74,20 @@ class CrispModel:
         if name is not None:
             self.name_row(row, name, line)
         return row
+
+    def add_namesake(self, name: str, line: int) -> int:
+        """A row whose name is taken. It gets a number once all names are known."""
+        row = self.add_row(None, line)
+        self._namesakes[row] = name
+        message = "rows that repeat a name were numbered, as in name_2: {}."
+        self.warn("rows_renamed", message, name, line)
+        return row
+
+    def rank_objective(self, row: int, priority: float, weight: float) -> None:
+        """Make `row` one of several objectives, as Gurobi and CPLEX describe them."""
+        self._ranks[row] = priority, weight
+        self.constants.setdefault(row, 0.0)
+        check_size(self.limits, objectives=len(self.constants))
 
     def name_row(self, row: int, name: str, line: int) -> None:
         if name in self.rows:
@@ -88,19 +105,16 @@ class CrispModel:
         if not self.columns:
             raise file_error("The model has no variables.", self.row_lines[OBJECTIVE])
         matrix = self._matrix()
-        objective_name = self.row_names[OBJECTIVE] or self._unused_name("objective")
-        sources, constraints = self._constraints(matrix)
+        self._number_namesakes()
+        objective_rows, objectives = self._objectives(matrix)
+        constraint_rows, constraints = self._constraints(matrix)
+        sources = {"objectives": objective_rows, "constraints": constraint_rows}
         problem = Problem(
             name=self.name,
             variables=build_variables(
                 tuple(self.columns), self.lower, self.upper, self.integer, self.binary
             ),
-            objectives=Objectives(
-                (objective_name,),
-                np.array([self.maximise]),
-                _fuzzy(matrix[[OBJECTIVE]]),
-                np.array([self.constant + 0.0]),
-            ),
+            objectives=objectives,
             constraints=constraints,
         )
         try:
@@ -128,10 +142,36 @@ class CrispModel:
         matrix.eliminate_zeros()
         return matrix
 
+    def _number_namesakes(self) -> None:
+        copies: Counter[str] = Counter()
+        for row, name in self._namesakes.items():
+            copies[name] += 1
+            self.row_names[row] = self._unused_name(name, f"_{copies[name] + 1}")
+
+    def _objectives(self, matrix: csr_array) -> tuple[list[int], Objectives]:
+        """The highest priority comes first, and a negative weight turns the direction."""
+        ranks = {row: self._ranks.get(row, (0.0, 1.0)) for row in self.constants}
+        rows = sorted(ranks, key=lambda row: -ranks[row][0])
+        names = tuple(self.row_names[row] or self._unused_name("objective") for row in rows)
+        for name in names if len(rows) > 1 else ():
+            message = (
+                "the objectives were put in order of priority: {}. The sizes of their weights and "
+                "their tolerances were not kept, as the job's method weighs them."
+            )
+            self.warn("objectives_ordered", message, name, self.row_lines[OBJECTIVE])
+        return rows, Objectives(
+            names,
+            np.array([self.maximise != (ranks[row][1] < 0) for row in rows]),
+            _fuzzy(matrix[rows]),
+            np.array([self.constants[row] + 0.0 for row in rows]),
+        )
+
     def _constraints(self, matrix: csr_array) -> tuple[list[int], Constraints]:
         """The constraints, and the row that each comes from. A ranged row gives two."""
         sides: list[tuple[int, str, Sense, float]] = []
         for row in range(1, len(self.row_names)):
+            if row in self.constants:
+                continue
             name = self.row_names[row] or self._unused_name(f"c{row}")
             lower, upper = self.row_lower[row], self.row_upper[row]
             if lower == upper:
@@ -148,7 +188,7 @@ class CrispModel:
                 self.warn("free_rows_dropped", message, name, self.row_lines[row])
         sources = [side[0] for side in sides]
         chosen = matrix[np.array(sources, dtype=np.int32)]
-        nonzeros = chosen.nnz + int(matrix.indptr[1])
+        nonzeros = chosen.nnz + int(np.diff(matrix.indptr)[list(self.constants)].sum())
         check_size(self.limits, rows=len(sides), nonzeros=nonzeros)
         return sources, Constraints(
             names=tuple(side[1] for side in sides),
@@ -168,11 +208,11 @@ class CrispModel:
         self.rows[name] = -1
         return name
 
-    def _located(self, fault: Fault, sources: list[int]) -> Fault:
+    def _located(self, fault: Fault, sources: dict[str, list[int]]) -> Fault:
         part, position = fault.path[0], int(fault.path[1])
         if part == "variables":
             return replace(fault, path=(), line=self.column_lines[position])
-        row = sources[position] if part == "constraints" else OBJECTIVE
+        row = sources[str(part)][position]
         return replace(fault, path=(), line=self.row_lines[row])
 
 

@@ -5,10 +5,8 @@ from collections.abc import Container
 
 from alphacut.core.errors import InvalidInputError
 from alphacut_schemas.formats.common.faults import excerpt, file_error, not_linear
+from alphacut_schemas.formats.lp.dialects import NOT_IN_NAMES, NUMBER, Dialect
 
-_NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
-_NOT_IN_NAMES = r"\s+\-*^<>=:≤≥;"
-_NAME = rf"[^{_NOT_IN_NAMES}0-9.,\[\]](?:;?[^{_NOT_IN_NAMES}]++)*+"
 KEYWORDS = {
     "min": "minimi[sz]e|minimum|min",
     "max": "maximi[sz]e|maximum|max",
@@ -28,11 +26,8 @@ _USED_AS_NAME = re.compile(r"[ \t]*+(?::[ \t]*+\S|[<>=≤≥]|free[ \t]*+\n)", r
 _SIGN_FOLLOWS = re.compile(r"[ \t]*+[+-]")
 _OBJECTIVE_GOES_ON = re.compile(rf"\s*+(?:[+-]|(?:{KEYWORDS['rows']})\s)", re.IGNORECASE)
 COLON = re.compile(r"[ \t]*+:")
-LABEL = re.compile(r"\s*+([^\s:<>=]++)[ \t]*+:")
-TERM = re.compile(rf"\s*+((?:[+-]\s*+)*+)(?:({_NUMBER})\s*+(?:\*\s*+(?={_NAME}))?)?({_NAME})?")
-_VALUE = re.compile(rf"\s*+([+-]?)\s*+({_NUMBER}|(?i:infinity|inf)(?![^{_NOT_IN_NAMES}])|∞)")
+_VALUE = re.compile(rf"\s*+([+-]?)\s*+({NUMBER}|(?i:infinity|inf)(?![^{NOT_IN_NAMES}])|∞)")
 RELATION = re.compile(r"\s*+(<=|=<|>=|=>|==|[<>=≤≥])")
-VARIABLE = re.compile(rf"\s*+({_NAME})")
 FREE = re.compile(r"[ \t]++free(?!\S)", re.IGNORECASE)
 LINE_END = re.compile(r"[ \t]*+;?[ \t]*+(?:\n|$)")
 _SPACE = re.compile(r"\s*+")
@@ -46,8 +41,8 @@ def direction_of(relation: str) -> int:
 class Cursor:
     """`variables` are the names met so far, which tell a variable from a keyword."""
 
-    def __init__(self, text: str, variables: Container[str]) -> None:
-        self.text, self.at = text, 0
+    def __init__(self, text: str, dialect: Dialect, variables: Container[str]) -> None:
+        self.text, self.at, self.dialect = text, 0, dialect
         self._variables = variables
         self._counted_to, self._lines_counted = 0, 1
 
@@ -105,7 +100,7 @@ class Cursor:
     def _keyword_among_names(self, found: re.Match[str]) -> re.Match[str] | None:
         word = found[0].strip()
         start = found.end() - len(word)
-        if not VARIABLE.match(self.text, found.end()):
+        if not self.dialect.variable.match(self.text, found.end()):
             return found
         if self.text[start - 1] == "\n" and LINE_END.match(self.text, found.end()):
             raise file_error(
@@ -131,9 +126,12 @@ class Cursor:
         return found.lastgroup
 
     def ends_objective(self, term: re.Match[str]) -> bool:
-        """Whether what looks like a term's variable is the next section's keyword."""
+        """Whether what looks like a term's variable is the next section's keyword, or a label."""
         before = self.text[max(term.start(), term.end(2)) : term.start(3)]
-        return "\n" in before and self.keyword(term.start(3), "objective") is not None
+        if "\n" not in before:
+            return False
+        start = term.start(3)
+        return bool(self.keyword(start, "objective") or self.dialect.label.match(self.text, start))
 
     def take_value(self) -> float | None:
         found = self.take(_VALUE)

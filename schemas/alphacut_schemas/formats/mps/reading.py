@@ -25,6 +25,7 @@ from alphacut_schemas.formats.mps.records import (
 _MAXIMISE = {"MAX": True, "MAXIMIZE": True, "MAXIMISE": True}
 _MAXIMISE |= {"MIN": False, "MINIMIZE": False, "MINIMISE": False}
 _PULP_MAXIMISE = re.compile(r"\s*\*SENSE:Maximize")
+_GLPK_HEADER = re.compile(r"\* Problem:.*\n\* Class: +(?:LP|MIP)\n")
 
 
 def read_mps(text: str, limits: Limits) -> tuple[Problem, list[Notice]]:
@@ -40,6 +41,15 @@ def read_mps(text: str, limits: Limits) -> tuple[Problem, list[Notice]]:
             return model.finish()
     refuse_unsupported_sections(text)
     raise InvalidInputError(max(failures, key=lambda faults: faults[0].line or 0))
+
+
+def _rank(fields: list[str]) -> tuple[float, float] | None:
+    """The priority and weight of one of several objectives. Two tolerances may follow them."""
+    try:
+        priority, weight, *_ = map(float, fields)
+    except ValueError:
+        return None
+    return priority, weight
 
 
 class _Reader:
@@ -104,7 +114,9 @@ class _Reader:
             if kind[0] == "*":
                 continue
             surplus = len(fields) > 2 and fields[2][0] not in "$*"
-            if kind not in ("N", "L", "G", "E") or len(fields) < 2 or surplus or not fields[1]:
+            rank = _rank(fields[2:]) if surplus and kind == "N" else None
+            is_known = kind in ("N", "L", "G", "E")
+            if not is_known or len(fields) < 2 or (surplus and not rank) or not fields[1]:
                 raise file_error("A line of ROWS must hold N, L, G or E, and then a name.", line)
             name = fields[1]
             if kind == "N" and not model.row_names[0] and self._objective_name in (None, name):
@@ -112,6 +124,8 @@ class _Reader:
             else:
                 model.add_row(name, line)
                 self._kinds.append(kind)
+            if rank:
+                model.rank_objective(model.rows[name], *rank)
 
     def _read_columns(self) -> None:
         model = self._model
@@ -246,7 +260,27 @@ class _Reader:
             model.maximise = True
             message = "the objective is maximised, as PuLP's comment {} says."
             model.warn("sense_from_comment", message, "*SENSE:Maximize", 1)
-        model.constant = -self._values["RHS"].get(OBJECTIVE, 0.0)
+        for row in model.constants:
+            model.constants[row] = -self._values["RHS"].get(row, 0.0)
+        if _GLPK_HEADER.match(self._text):
+            self._allow_for_glpk()
+
+    def _allow_for_glpk(self) -> None:
+        model = self._model
+        name = model.row_names[OBJECTIVE] or "objective"
+        if self._maximise is None:
+            message = (
+                "GLPK does not write the direction in MPS, so {} is minimised. To maximise it, "
+                "send the LP format, or add a line OBJSENSE MAX before ROWS."
+            )
+            model.warn("sense_assumed", message, name, 1)
+        if model.constants[OBJECTIVE]:
+            model.constants[OBJECTIVE] *= -1
+            message = (
+                "the right-hand side of {} is its constant, as GLPK means it. Other solvers "
+                "negate it."
+            )
+            model.warn("constant_sign_assumed", message, name, model.row_lines[OBJECTIVE])
 
     def _set_row_limits(self) -> None:
         model, right_sides, ranges = self._model, self._values["RHS"], self._values["RANGES"]

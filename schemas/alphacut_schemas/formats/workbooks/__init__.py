@@ -1,0 +1,1 @@
+"""Excel workbooks that hold a model for Solver or OpenSolver."""
