@@ -5,9 +5,10 @@ import os
 import platform
 from collections.abc import Callable
 
-from benchmarks import history, methods, reactions, scale, small_jobs, sweeps
+from benchmarks import history, methods, reactions, safety, scale, small_jobs, sweeps
 
 TARGETS: dict[str, Callable[[], None]] = {
+    "safety": safety.main,
     "rhs": sweeps.right_hand_sides,
     "coefficients": sweeps.coefficients,
     "small": small_jobs.main,
@@ -16,6 +17,7 @@ TARGETS: dict[str, Callable[[], None]] = {
     "history": history.main,
 }
 OTHERS: dict[str, Callable[[], None]] = {
+    "safety-others": safety.others,
     "levels": sweeps.other_level_counts,
     "integers": sweeps.integers,
     "methods": methods.main,

@@ -3,7 +3,7 @@
 from functools import partial
 
 from benchmarks.harness import Json, Server, print_row, serving, start_table, timed
-from benchmarks.models import linear_models
+from benchmarks.models import netlib_models
 
 _RULES = [{"on": "rhs", "spread": 0.05}, {"on": "objective", "spread": [0.05, 0.15]}]
 _TWO_FUNCTIONS = {"functions": [{"name": "expected"}, {"name": "ambiguity"}]}
@@ -27,7 +27,7 @@ def main() -> None:
     names = [f"`{name}`" for name in (*_METHODS, "evaluate")]
     start_table("Other methods, as multiples of `crisp`", "Model", "`crisp`, ms", *names)
     with serving() as server:
-        for name, content in linear_models():
+        for name, content in netlib_models():
             run = partial(_run, server, server.upload(content))
             run("crisp", {})
             unit, crisp = run("crisp", {})

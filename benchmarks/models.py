@@ -9,6 +9,13 @@ import numpy as np
 from benchmarks.harness import ROOT, Json
 
 NETLIB = "25fv47 80bau3b bnl2 czprob ship12l stocfor2 sctap3 fit1d degen2 israel"
+MIPLIB_OTHERS = "bell5 enigma misc03 mod008 rgn stein27"
+SAFETY = "afiro israel sc105 scagr7 lotfi e226 stocfor1 sctap1 kb2 beaconfd finnis 25fv47 "
+SAFETY_OTHERS = (
+    "adlittle agg2 agg3 blend boeing1 boeing2 brandy capri fit1d forplan sc50a sc50b sc205 "
+    "scagr25 scfxm1 scfxm2 scorpion scrs8 sctap2 share1b share2b ship04l ship04s ship08s stair "
+    "standata vtpbase bnl1 etamacro fffff800 ganges "
+)
 MIPLIB = "egout flugpl gt2 lseu p0033 p0201"
 _DATA = ROOT.parent / "shared/data"
 _PER_COLUMN = 5
@@ -55,14 +62,14 @@ def endless(**settings: Any) -> Json:
     return {"problem": problem, "method": "crisp", "time_limit": 70, **settings}
 
 
-def linear_models() -> Iterator[tuple[str, bytes]]:
-    yield from _public("netlib", NETLIB) or [
+def netlib_models(names: str = NETLIB) -> Iterator[tuple[str, bytes]]:
+    yield from _public("netlib", names) or [
         (f"generated {size:,}", generated(size)) for size in (2_000, 10_000, 20_000)
     ]
 
 
-def integer_models() -> Iterator[tuple[str, bytes]]:
-    yield from _public("miplib", MIPLIB) or [("generated", generated(300, integer=True))]
+def integer_models(names: str = MIPLIB) -> Iterator[tuple[str, bytes]]:
+    yield from _public("miplib", names) or [("generated", generated(300, integer=True))]
 
 
 def _public(collection: str, names: str) -> list[tuple[str, bytes]]:

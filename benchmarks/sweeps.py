@@ -20,7 +20,7 @@ from benchmarks.harness import (
     start_table,
     timed,
 )
-from benchmarks.models import integer_models, linear_models
+from benchmarks.models import integer_models, netlib_models
 
 RHS = [{"on": "rhs", "spread": 0.05}]
 COEFFICIENTS = [*RHS, {"on": "coefficients", "spread": 0.02}]
@@ -78,16 +78,16 @@ def _compare(
 
 
 def right_hand_sides() -> None:
-    _compare("right-hand sides ±5%", linear_models(), RHS, 21)
+    _compare("right-hand sides ±5%", netlib_models(), RHS, 21)
 
 
 def coefficients() -> None:
-    _compare("right-hand sides ±5% and coefficients ±2%", linear_models(), COEFFICIENTS, 21)
+    _compare("right-hand sides ±5% and coefficients ±2%", netlib_models(), COEFFICIENTS, 21)
 
 
 def other_level_counts() -> None:
     for count in (11, 101):
-        _compare("right-hand sides ±5%", linear_models(), RHS, count)
+        _compare("right-hand sides ±5%", netlib_models(), RHS, count)
 
 
 def integers() -> None:
@@ -95,7 +95,7 @@ def integers() -> None:
 
 
 def goal_only() -> None:
-    name, content = list(linear_models())[1]
+    name, content = list(netlib_models())[1]
     firsts, seconds = [], []
     with serving() as server:
         body = _sweep(server.upload(content), RHS, 21) | {"interactive": True}

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import orjson
 
 from alphacut.methods import all_methods
-from alphacut_schemas.rounds.preparation import prepared
 from alphacut.rounds.context import Context
 from alphacut_schemas.api.problem import load_problem
 from alphacut_schemas.options import load_options
+from alphacut_schemas.rounds.preparation import prepared
 from alphacut_schemas.stored.result import (
     StoredResult,
     restore_result,

@@ -49,6 +49,8 @@ LEVEL_OVERSHOOT = 1e-5
 MIP_GAP = 1e-6
 # Absolute, for an optimum near 0, where a share means nothing.
 ABSOLUTE_GAP = 1e-9
+# For a plan whose rate is simulated. The draws' own noise moves its value by more than this.
+SAFE_PLAN_GAP = 1e-4
 # Absolute, on a mean of ratios. A global search closes its last digits very slowly.
 MEAN_GAP = 1e-4
 # Absolute, on a concave utility, which linear programs bound to their own precision.

@@ -107,4 +107,11 @@ def _message(name: str, solution: Solution) -> str:
     return f"{opening} this plan's '{name}' is {value}. It is not proven best.{limit}"
 
 
-METHOD = Method("crisp", "What if every number took its expected value?", 10, check, run, needs_uncertainty=False)
+METHOD = Method(
+    "crisp",
+    "What if every number took its expected value?",
+    10,
+    check,
+    run,
+    needs_uncertainty=False,
+)

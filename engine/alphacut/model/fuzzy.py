@@ -9,8 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from alphacut.core.arrays import Bools, Floats, Ints
-
-_CANCELLED = 1e-14
+from alphacut.core.tolerances import ROUNDING
 
 NO_RULE = -1
 
@@ -61,7 +60,7 @@ class FuzzyArray:
         low, high = self.expected_interval
         middle = (low + high) / 2
         # What is left when the two sides cancel is rounding, which scaling would make real.
-        middle[np.abs(middle) <= _CANCELLED * high] = 0.0
+        middle[np.abs(middle) <= ROUNDING * high] = 0.0
         return middle
 
     def cut(self, level: float) -> tuple[Floats, Floats]:

@@ -73,7 +73,9 @@ class Sums:
         np.maximum.accumulate(corners, axis=1, out=corners)
         curved = np.zeros(len(parameters), dtype=np.bool_)
         curved[list(parameters.curves)] = True
-        curves = {at: self._cuts(at, parameters) for at in np.flatnonzero(self.uses(curved)).tolist()}
+        curves = {
+            at: self._cuts(at, parameters) for at in np.flatnonzero(self.uses(curved)).tolist()
+        }
         fuzzy = corners[:, 3] > corners[:, 0]
         return FuzzyArray(corners, fuzzy, curves)
 

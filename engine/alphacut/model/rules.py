@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from alphacut.core.arrays import Bools, Floats, Ints
+from alphacut.core.arrays import Floats, Ints
 from alphacut.core.errors import InvalidInputError
 from alphacut.core.status import Notice
 from alphacut.model.balance import with_balance

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
+from alphacut.core.errors import SolverError
+from alphacut.core.status import Status
 from alphacut.model.problem import Problem
 from alphacut.model.rule_notices import nothing_uncertain
 from alphacut.rounds.context import Context
@@ -34,7 +36,10 @@ class Method(Generic[OptionsT]):
     def run_round(self, problem: Problem, options: OptionsT, context: Context) -> Result:
         """Run, and add how often the plans hold and what the context counted."""
         started = time.perf_counter()
-        result = with_hold_rates(problem, self.run(problem, options, context), context)
+        result = self.run(problem, options, context)
+        if result.status is Status.SOLVER_FAILED:
+            raise context.failure or SolverError("The solver failed before it found a plan.")
+        result = with_hold_rates(problem, result, context)
         if self.needs_uncertainty and len(problem.objectives) == 1:
             for notice in nothing_uncertain(problem):
                 context.warn(notice.code, notice.message)

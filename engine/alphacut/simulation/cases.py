@@ -1,7 +1,6 @@
 """Random cases: one draw of each source, with the correlations that the rules state."""
 
 from collections.abc import Sequence
-
 from typing import Any
 
 import numpy as np

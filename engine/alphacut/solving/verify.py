@@ -8,8 +8,6 @@ from alphacut.core.tolerances import FEASIBILITY
 from alphacut.solving.program import Program
 from alphacut.solving.scaling import reduce_by_row
 
-TOLERANCE = FEASIBILITY
-
 
 def tidy(program: Program, values: Floats) -> Floats:
     """Make integers whole and move values inside their bounds, so only rows remain to check."""

@@ -112,7 +112,7 @@ def test_a_plan_that_holds_at_no_level_is_infeasible(value):
 def test_a_missing_value_is_zero_with_a_warning():
     result = solve(SHARES, "evaluate", {"values": {"a": 100}})
     assert result["plans"][0]["values"] == {"a": 100, "b": 0, "c": 0}
-    assert codes(result) == ["values_missing"]
+    assert codes(result) == ["values_missing", "nothing_uncertain"]
 
 
 @pytest.mark.parametrize(

@@ -72,7 +72,7 @@ def test_equalities_are_covered_on_request():
 @pytest.mark.parametrize(
     ("rule", "code", "named"),
     [
-        ({"on": "coefficients"}, "negative_variables_skipped", "'free'"),
+        ({"on": "coefficients", "rows": "cap"}, "negative_variables_skipped", "'free'"),
         ({"on": "rhs", "rows": ["cap", "balance"]}, "equalities_skipped", "'balance'"),
         ({"on": "rhs", "rows": "written"}, "rule_without_effect", "Rule 1"),
     ],

@@ -59,6 +59,7 @@ def test_whole_numbers_alone_can_be_the_cause():
     assert details == {
         "conflict": {"constraints": ["r1", "r3"], "bounds": []},
         "repair": {"r1": pytest.approx(-0.5)},
+        "whole_numbers": ["x"],
     }
 
 

@@ -93,13 +93,8 @@ def test_a_big_m_does_not_let_a_closed_site_supply(solver, big):
         [1, 2, 100, 30], rows, [5, -INF, -INF], [INF, 0, 0], 0, [INF, INF, 1, 1], [0, 0, 1, 1]
     )
     solution = Context(solver).solve(sites)
-    if solver == "cbc" and big >= 1e10:
-        # CBC says "infeasible", and the plan that refutes it is not passed off as the best.
-        assert solution.status is Status.FEASIBLE
-        assert rows_hold(sites, solution.values)
-    else:
-        assert solution.status is Status.OPTIMAL
-        assert solution.values == pytest.approx([0, 5, 0, 1])
+    assert solution.status is Status.OPTIMAL
+    assert solution.values == pytest.approx([0, 5, 0, 1])
 
 
 @every_solver

@@ -8,13 +8,23 @@ import math
 from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from alphacut.core.arrays import Floats
-from alphacut.core.errors import SolverError
 from alphacut.core.status import Status
+from alphacut.core.tolerances import STRICT_FEASIBILITY
+from alphacut.methods.alpha_sweep.integer_levels import (
+    Span,
+    Sweep,
+    are_equal,
+    distinct_levels,
+    halves,
+    open_span,
+    solve_middle,
+)
+from alphacut.methods.alpha_sweep.ties import may_tie
 from alphacut.model.problem import Problem
 from alphacut.readings.level_rows import LevelRows, Reading
 from alphacut.rounds.context import Context
@@ -22,8 +32,6 @@ from alphacut.rounds.result import Plan
 from alphacut.solving.program import Program, Solution
 from alphacut.solving.verify import rows_hold, tidy
 
-# Far stricter than the check on a solver's plan, so that a deduced plan is never the worse one.
-_DEDUCED_TOLERANCE = 1e-10
 # Extending a line multiplies its ends' rounding errors, so it is extended by this much at most.
 _LONGEST_EXTENSION = 30.0
 
@@ -38,7 +46,10 @@ class LevelSolver:
         self._offset = float(problem.objectives.constants[objective])
         self._is_integer = bool(problem.variables.integer.any())
         self._sign = -1.0 if problem.objectives.maximise[objective] else 1.0
-        self.failures: dict[float, SolverError] = {}
+        self._has_fuzzy_costs = problem.objectives.coefficients.row(objective)[1].is_fuzzy.any()
+        # Whether some level may have several best plans.
+        self.may_tie = self._is_integer
+        self._failed: set[float] = set()
         self._found: dict[float, Solution] = {}
         self._optimal: list[float] = []
         self._solved: list[float] = []
@@ -52,66 +63,100 @@ class LevelSolver:
     def recall(self, plans: Iterable[Plan]) -> None:
         """Take over an earlier round's plans for the same objective."""
         for plan in plans:
-            solution = Solution(plan.status)
+            # A stored `infeasible` does not say whether it was confirmed.
+            solution = Solution(plan.status, unconfirmed=True)
             if plan.status.has_plan:
                 solution = Solution(plan.status, plan.values, self._value(plan.values))
             self._keep(plan.fields["alpha"], solution)
 
     def sweep(self, levels: Sequence[float], advance: Callable[[], None]) -> list[Solution]:
-        """Solve ascending `levels`, calling `advance` after each."""
-        order = _by_halving(levels) if self._is_integer else _from_the_middle(levels)
+        """Solve ascending `levels`, calling `advance` after each step."""
+        if self._is_integer:
+            self._bisect(levels, advance)
+        order = levels if self._is_integer else _from_the_middle(levels)
         for done, level in enumerate(order):
-            self.at(level, self._share_of_time(done, len(order) - done))
+            self.at(level, self._share_of_time(done, order[done:]))
             advance()
-        if len(self.failures) == len(levels):
-            raise self.failures[levels[0]]
         return [self.at(level) for level in levels]
 
-    def _share_of_time(self, done: int, left: int) -> float:
+    def _bisect(self, levels: Sequence[float], advance: Callable[[], None]) -> None:
+        """The ends first, since they often settle all between them."""
+        unsettled = [level for level in levels if not self.known(level).status.is_settled]
+        if not unsettled:
+            return
+        rows, objective = self.rows, self._objective
+        distinct = distinct_levels(rows, objective, unsettled)
+        sweep = Sweep(self._problem, objective, self._reading, 3 / (len(distinct) + 2))
+
+        def solve(parts: Iterable[Sequence[float]]) -> None:
+            spans = [one for part in parts if part for one in self._spans(part)]
+            follow = partial(halves, rows, objective)
+            for span, found in self._context.apart(solve_middle, sweep, spans, follow):
+                self._keep_better(span.middle, found)
+                advance()
+
+        solve([level] for level in sorted({distinct[0], distinct[-1]}))
+        solve([[at for at in distinct[1:-1] if not self.known(at).status.is_settled]])
+
+    def _spans(self, levels: Sequence[float]) -> Iterable[Span]:
+        place = bisect_left(self._optimal, levels[0])
+        below = self._found[self._optimal[place - 1]] if place else None
+        span = Span(tuple(levels), below, self._best_from(levels[-1]))
+        return open_span(self.rows, self._objective, span)
+
+    def _share_of_time(self, done: int, left: Sequence[float]) -> float:
         """One hard level must not leave the others with no plan. It gets its turn again later."""
         if self._is_integer:
-            return 3 / (left + 2)
-        return 0.5 if done and left > 1 else 1.0
+            return 3 / (sum(not self.known(at).status.is_settled for at in left[1:]) + 3)
+        return 0.5 if done and len(left) > 1 else 1.0
 
-    def at(self, level: float, share_of_time: float = 1.0) -> Solution:
+    def known(self, level: float) -> Solution:
         if level >= self._infeasible_from:
             return Solution(Status.INFEASIBLE)
         if level <= self._unbounded_to:
             return Solution(Status.UNBOUNDED)
-        known = self._found.get(level, Solution(Status.TIME_LIMIT))
-        if (
-            known.status is Status.OPTIMAL
-            or level in self.failures
-            or not self._context.deadline.remaining
-        ):
+        return self._found.get(level, Solution(Status.TIME_LIMIT))
+
+    def at(self, level: float, share_of_time: float = 1.0) -> Solution:
+        known = self.known(level)
+        if known.status.is_settled or level in self._failed:
             return known
         program = self.rows.program(self._objective, level)
-        solution = self._deduce(level, program) or self._solve(level, program, share_of_time)
-        unproven = solution.status in (Status.FEASIBLE, Status.TIME_LIMIT)
-        if unproven and known.status.has_plan and not self._gain(solution, known) > 0:
+        solution = self._deduce(level, program)
+        if solution is None and not self._context.deadline.remaining:
             return known
-        self._keep(level, solution)
-        return solution
+        self._keep_better(level, solution or self._solve(level, program, share_of_time))
+        return self.known(level)
 
     def _solve(self, level: float, program: Program, share_of_time: float) -> Solution:
         seconds = share_of_time * self._context.deadline.remaining
-        try:
-            solution = self._context.solve(
-                program, self._start(level), basis=self._basis(level), seconds=seconds
-            )
-        except SolverError as failure:
-            # A level on the edge of feasibility can defeat the solver. The others still count.
-            self.failures[level] = failure
-            return Solution(Status.TIME_LIMIT)
+        start = self._best_from(level)
+        solution = self._context.try_solve(
+            program, start.values if start else None, basis=self._basis(level), seconds=seconds
+        )
         if solution.status is Status.OPTIMAL:
             self._solved.append(level)
+            if self._has_fuzzy_costs and not self.may_tie:
+                self.may_tie = may_tie(program, solution)
         return solution
+
+    def _keep_better(self, level: float, solution: Solution) -> None:
+        if solution.status is Status.SOLVER_FAILED or solution.salvaged:
+            # A level on the edge of feasibility can defeat the solver. The others still count.
+            self._failed.add(level)
+        known = self.known(level)
+        if (
+            solution.status.is_settled
+            or not known.status.has_plan
+            or self._gain(solution, known) > 0
+        ):
+            self._keep(level, solution)
 
     def _keep(self, level: float, solution: Solution) -> None:
         self._found[level] = replace(solution, duals=None, reduced_costs=None)
         if solution.status is Status.OPTIMAL:
             insort(self._optimal, level)
-        elif solution.status is Status.INFEASIBLE:
+        elif solution.is_proven_infeasible:
             self._infeasible_from = min(self._infeasible_from, level if self.rows.moves else 0.0)
         elif solution.status is Status.UNBOUNDED:
             self._unbounded_to = max(self._unbounded_to, level if self.rows.moves else 1.0)
@@ -122,10 +167,10 @@ class LevelSolver:
     def _gain(self, solution: Solution, other: Solution) -> float:
         return self._sign * (other.objective - solution.objective)
 
-    def _start(self, level: float) -> Floats | None:
+    def _best_from(self, level: float) -> Solution | None:
         """The best plan known to hold at this level."""
         usable = [one for at, one in self._found.items() if at >= level and one.status.has_plan]
-        return min(usable, key=lambda one: self._sign * one.objective).values if usable else None
+        return min(usable, key=lambda one: self._sign * one.objective, default=None)
 
     def _basis(self, level: float) -> object:
         if not self._solved:
@@ -140,9 +185,9 @@ class LevelSolver:
             below = self._found[self._optimal[place - 1]]
             if place < len(self._optimal):
                 above = self._found[self._optimal[place]]
-                if self._gain(below, above) <= 1e-12 * abs(below.objective):
+                if self._gain(below, above) <= 0 or are_equal(below, above):
                     return above
-            if rows_hold(program, below.values, _DEDUCED_TOLERANCE):
+            if rows_hold(program, below.values, STRICT_FEASIBILITY):
                 return below
         convex = self.rows.is_linear and not (self._is_integer or self.rows.coefficients_move)
         return self._extend(level, program) if convex and len(self._solved) > 1 else None
@@ -160,9 +205,9 @@ class LevelSolver:
         start, end = self._found[first].values, self._found[second].values
         on_line = start + along * (end - start)
         values = tidy(program, on_line)
-        if (np.abs(values - on_line) > _DEDUCED_TOLERANCE * (np.abs(start) + np.abs(end))).any():
+        if (np.abs(values - on_line) > STRICT_FEASIBILITY * (np.abs(start) + np.abs(end))).any():
             return None
-        if not rows_hold(program, values, _DEDUCED_TOLERANCE):
+        if not rows_hold(program, values, STRICT_FEASIBILITY):
             return None
         return Solution(Status.OPTIMAL, values, self._value(values))
 
@@ -175,15 +220,3 @@ def _from_the_middle(levels: Sequence[float]) -> list[float]:
     """
     middle = min(range(len(levels)), key=lambda at: abs(levels[at] - 0.5))
     return [*levels[middle:], *levels[:middle][::-1]]
-
-
-def _by_halving(levels: Sequence[float]) -> list[float]:
-    """The ends, then ever finer middles: levels between two equal optima need no solve."""
-    last = len(levels) - 1
-    order, spans = [last, 0], [(0, last)]
-    for low, high in spans:
-        if high - low > 1:
-            middle = (low + high + 1) // 2
-            order.append(middle)
-            spans += [(middle, high), (low, middle)]
-    return [levels[at] for at in dict.fromkeys(order)]

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from alphacut.core.status import Status
-from alphacut.core.wording import NO_PLAN_IN_TIME, figure, unbounded_advice
+from alphacut.core.wording import NO_PLAN_IN_TIME, figure
 from alphacut.rounds.result import Plan
-from alphacut.solving.diagnosis import describe
+from alphacut.solving.diagnosis import describe, describe_unbounded
 
 
 def without_plans(name: str, plans: Sequence[Plan], details: Mapping[str, Any]) -> str:
@@ -16,7 +16,7 @@ def without_plans(name: str, plans: Sequence[Plan], details: Mapping[str, Any]) 
         parts = (f"There is no plan at level {lowest:g} or above.", describe(details), advice)
         return " ".join(filter(None, parts))
     unbounded = any(plan.status is Status.UNBOUNDED for plan in plans)
-    opening = unbounded_advice(name) if unbounded else NO_PLAN_IN_TIME
+    opening = describe_unbounded(name, details) if unbounded else NO_PLAN_IN_TIME
     return " ".join([opening, *_gaps(name, plans)] if unbounded else [opening])
 
 
@@ -63,7 +63,7 @@ def _gaps(name: str, plans: Sequence[Plan]) -> list[str]:
         sentences.append(f"Up to level {unbounded[-1]:g} the rows put no limit on '{name}'.")
     if infeasible := levels(Status.INFEASIBLE):
         sentences.append(f"There is no plan at level {infeasible[0]:g} or above.")
-    if unproven := levels(Status.FEASIBLE, Status.TIME_LIMIT):
+    if unproven := levels(Status.FEASIBLE, Status.TIME_LIMIT, Status.SOLVER_FAILED):
         sentences.append(
             f"{len(unproven)} of {len(plans)} levels were not solved to the end; "
             "another round carries on with them."

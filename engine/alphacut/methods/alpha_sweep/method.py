@@ -4,10 +4,9 @@ Follows Jiménez, Arenas, Bilbao and Rodríguez, "Linear programming with fuzzy 
 interactive method resolution". Returns one plan per level, ascending. Accepts any problem.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
-from functools import cache
-from itertools import count
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache, partial
 from typing import Any
 
 from alphacut.core.errors import InvalidInputError
@@ -20,6 +19,7 @@ from alphacut.methods.alpha_sweep.refine import (
     best_level,
     highest_feasible_level,
 )
+from alphacut.methods.alpha_sweep.ties import TieBreaker
 from alphacut.model.names import check_names
 from alphacut.model.problem import Problem
 from alphacut.readings.level_rows import DEFAULT_READING, Reading
@@ -35,7 +35,7 @@ from alphacut.rounds.context import Context
 from alphacut.rounds.goals import Goal, check_goals, chosen_objective
 from alphacut.rounds.method import Method
 from alphacut.rounds.result import MAX_PLAN_VALUES, Plan, Result, plan_at
-from alphacut.solving.diagnosis import INCOMPLETE, diagnose
+from alphacut.solving.diagnosis import ENTRIES, INCOMPLETE, diagnose, diagnose_unbounded
 from alphacut.solving.program import Solution
 
 
@@ -85,8 +85,11 @@ class _Judge:
         self.goal = given or self._objective.default_goal(list(map(self._value_of, solutions)))
         self._curve = self._objective.curve(self.goal)
 
+    def goal_met(self, solution: Solution) -> float:
+        return yager_index(self._value_of(solution), self._curve)
+
     def scores(self, level: float, solution: Solution) -> dict[str, float]:
-        met = yager_index(self._value_of(solution), self._curve)
+        met = self.goal_met(solution)
         return {"goal_satisfaction": met, "decision_degree": self._t_norm(level, met)}
 
     def degree(self, level: float, solution: Solution) -> float:
@@ -100,19 +103,24 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     if options.goals.keys() - {name}:
         context.warn("goals_ignored", f"Only the goal for '{name}' counts: it alone is optimised.")
     levels = options.all_levels()
-    advance = _progress(context, len(levels) + options.refine)
+    steps = len(levels) + options.refine
     solver = LevelSolver(problem, objective, options.reading, context)
-    earlier = context.earlier
-    if earlier and earlier.details.get("reading", DEFAULT_READING) != options.reading:
-        earlier = None
-    if earlier and earlier.details.get("objective") == name:
-        solver.recall(earlier.plans)
+    earlier = _recall(solver, name, options, context.earlier)
+
+    def advance() -> None:
+        so_far = {level: solver.known(level) for level in levels}
+        context.progress(sum(one.status.is_settled for one in so_far.values()), steps)
+        if _with_plans(so_far):
+            context.best_so_far(partial(_unfinished, problem, objective, options, so_far))
+
+    context.progress(0, steps)
     found = dict(zip(levels, solver.sweep(levels, advance), strict=True))
+    tied = solver.may_tie and _break_ties(problem, objective, options, found, solver, context)
     spanned = _with_plans(found)
     if options.refine:
         statuses = {level: solution.status for level, solution in found.items()}
         highest = highest_feasible_level(statuses, lambda level: solver.at(level).status)
-        if highest is not None:
+        if highest is not None and highest not in found:
             found[highest] = solver.at(highest)
 
     judge = None
@@ -120,23 +128,54 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
         judge = _Judge(problem, objective, options, spanned)
         if options.refine:
             _add_best_balanced(found, judge, solver)
-    cut_short = options.refine and bool(solver.failures or not context.deadline.remaining)
-    if options.refine:
-        advance()
-    plans = [
-        _plan(problem, level, found[level], options, judge, refined=level not in levels)
-        for level in sorted(found)
-    ]
-    status = _overall_status(plans, cut_short, context)
-    details: dict[str, Any] = {"objective": name}
-    if options.reading != DEFAULT_READING:
-        details["reading"] = options.reading
-    if judge is None:
-        if status is Status.INFEASIBLE:
-            details |= _diagnosis(problem, objective, solver, levels[0], earlier, context)
-        return Result(status, message.without_plans(name, plans, details), plans, details=details)
+    cut_short = options.refine and bool(context.failure or not context.deadline.remaining)
+    context.progress(steps, steps)
+    status = _overall_status(found, cut_short, context)
+    if judge:
+        result = _recommending(problem, objective, options, found, judge, status)
+        return replace(result, details={**result.details, "may_tie": True}) if tied else result
+    plans, details = _plans(problem, found, options, None), _details(name, options)
+    if status is Status.INFEASIBLE:
+        details |= _diagnosis(problem, objective, solver, levels[0], earlier, context)
+    elif status is Status.UNBOUNDED:
+        details |= diagnose_unbounded(problem, solver.rows.program(objective, levels[0]), context)
+    return Result(status, message.without_plans(name, plans, details), plans, details=details)
 
-    details["goals"] = {name: asdict(judge.goal)}
+
+def _recall(
+    solver: LevelSolver, name: str, options: Options, earlier: Result | None
+) -> Result | None:
+    """Reuse what still holds of the earlier round, and return it if its rows were the same."""
+    if earlier is None or earlier.details.get("reading", DEFAULT_READING) != options.reading:
+        return None
+    if earlier.details.get("objective") == name:
+        solver.recall(earlier.plans)
+        solver.may_tie |= earlier.details.get("may_tie", False)
+    return earlier
+
+
+def _details(name: str, options: Options) -> dict[str, Any]:
+    is_default = options.reading == DEFAULT_READING
+    return {"objective": name} | ({} if is_default else {"reading": options.reading})
+
+
+def _unfinished(
+    problem: Problem, objective: int, options: Options, found: Mapping[float, Solution]
+) -> Result:
+    judge = _Judge(problem, objective, options, _with_plans(found))
+    return _recommending(problem, objective, options, found, judge, Status.FEASIBLE)
+
+
+def _recommending(
+    problem: Problem,
+    objective: int,
+    options: Options,
+    found: Mapping[float, Solution],
+    judge: _Judge,
+    status: Status,
+) -> Result:
+    name, plans = problem.objectives.names[objective], _plans(problem, found, options, judge)
+    details = _details(name, options) | {"goals": {name: asdict(judge.goal)}}
     degrees = {plan.fields["alpha"]: plan.fields.get("decision_degree", -1.0) for plan in plans}
     best = list(degrees).index(best_level(degrees))
     default_goal = None if name in options.goals else details["goals"][name]
@@ -145,10 +184,26 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     return Result(status, prompt, plans, best, details, suggested)
 
 
-def _progress(context: Context, total: int) -> Callable[[], None]:
-    context.progress(0, total)
-    done = count(1)
-    return lambda: context.progress(next(done), total)
+def _break_ties(
+    problem: Problem,
+    objective: int,
+    options: Options,
+    found: dict[float, Solution],
+    solver: LevelSolver,
+    context: Context,
+) -> bool:
+    """Whether ties matter. Each takes solves, so an integer sweep breaks only the best level's."""
+    ties = TieBreaker(problem, objective, context)
+    if not (ties.matters and (spanned := _with_plans(found))):
+        return False
+    judge, levels = _Judge(problem, objective, options, spanned), list(found)
+    if problem.variables.integer.any():
+        levels = [best_level({level: judge.degree(level, one) for level, one in found.items()})]
+    has_goal = problem.objectives.names[objective] in options.goals
+    for level in levels:
+        program = solver.rows.program(objective, level)
+        found[level] = ties.best(program, found[level], judge.goal_met if has_goal else None)
+    return True
 
 
 def _with_plans(found: Mapping[float, Solution]) -> list[Solution]:
@@ -158,42 +213,37 @@ def _with_plans(found: Mapping[float, Solution]) -> list[Solution]:
 def _add_best_balanced(found: dict[float, Solution], judge: _Judge, solver: LevelSolver) -> None:
     degrees = {level: judge.degree(level, solution) for level, solution in found.items()}
     best = best_balanced_level(degrees, lambda level: judge.degree(level, solver.at(level)))
-    found[best] = solver.at(best)
+    if best not in found:
+        found[best] = solver.at(best)
 
 
-def _plan(
-    problem: Problem,
-    level: float,
-    solution: Solution,
-    options: Options,
-    judge: _Judge | None,
-    refined: bool,
-) -> Plan:
-    fields: dict[str, Any] = {"alpha": level, "label": label_of(level, options.scale)}
-    if refined:
-        fields["refined"] = True
-    if judge is None or not solution.status.has_plan:
-        return Plan(solution.status, fields=fields)
-    scores = judge.scores(level, solution)
-    return plan_at(problem, solution.status, solution.values, **fields, **scores)
-
-
-def _overall_status(plans: Sequence[Plan], cut_short: bool, context: Context) -> Status:
-    statuses = {plan.status for plan in plans}
-    if unfinished := cut_short or not statuses.isdisjoint({Status.FEASIBLE, Status.TIME_LIMIT}):
-        if context.deadline.remaining:
-            context.warn(
-                "not_proven",
-                "The solver could not settle every level. Bring the model's numbers closer in "
-                "size, or try another solver.",
-            )
+def _plans(
+    problem: Problem, found: Mapping[float, Solution], options: Options, judge: _Judge | None
+) -> list[Plan]:
+    plans, asked = [], set(options.all_levels())
+    for level in sorted(found):
+        solution = found[level]
+        fields: dict[str, Any] = {"alpha": level, "label": label_of(level, options.scale)}
+        if level not in asked:
+            fields["refined"] = True
+        if judge and solution.status.has_plan:
+            fields |= judge.scores(level, solution)
+            plans.append(plan_at(problem, solution.status, solution.values, **fields))
         else:
-            context.warn("time_limit", "Time ran out before every level was solved to the end.")
+            plans.append(Plan(solution.status, fields=fields))
+    return plans
+
+
+def _overall_status(found: Mapping[float, Solution], cut_short: bool, context: Context) -> Status:
+    statuses = {solution.status for solution in found.values()}
+    if unfinished := cut_short or not all(status.is_settled for status in statuses):
+        context.warn_unfinished("every level was solved to the end")
     if any(status.has_plan for status in statuses):
         return Status.FEASIBLE if unfinished else Status.OPTIMAL
-    if Status.TIME_LIMIT in statuses:
-        return Status.TIME_LIMIT
-    return Status.UNBOUNDED if Status.UNBOUNDED in statuses else Status.INFEASIBLE
+    worst_first = (Status.TIME_LIMIT, Status.SOLVER_FAILED, Status.UNBOUNDED, Status.INFEASIBLE)
+    if found[min(found)].is_proven_infeasible:
+        return Status.INFEASIBLE
+    return next(status for status in worst_first if status in statuses)
 
 
 def _diagnosis(
@@ -211,7 +261,7 @@ def _diagnosis(
         and earlier.plans[0].fields["alpha"] == level
         and all(warning.code != INCOMPLETE for warning in earlier.warnings)
     ):
-        return {key: earlier.details[key] for key in ("conflict", "repair")}
+        return {key: earlier.details[key] for key in ENTRIES if key in earlier.details}
     return diagnose(problem, solver.rows.program(objective, level), solver.rows.owners, context)
 
 

@@ -29,7 +29,7 @@ def highest_feasible_level(
         # An end that is still open is tried first, since it often settles the matter.
         step = _STEPS if high > _STEPS else 0 if low < 0 else (low + high) // 2
         status = status_at(step / _STEPS)
-        if status is Status.TIME_LIMIT:
+        if status in (Status.TIME_LIMIT, Status.SOLVER_FAILED):
             break
         if status is Status.INFEASIBLE:
             high = step

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alphacut.core.arrays import Floats
-from alphacut.solving.verify import TOLERANCE
+from alphacut.core.tolerances import FEASIBILITY
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +21,8 @@ class Region:
         """The height of the pyramid that stands on the region and peaks over the centre."""
         moves, movable = values - self.centre, self.upper > self.lower
         total = np.abs(self.centre[movable]).sum()
-        rounding = TOLERANCE * np.where(movable, total, np.maximum(1.0, np.abs(self.centre)))
-        if abs(moves[movable].sum()) > TOLERANCE * max(total, np.abs(moves[movable]).sum()):
+        rounding = FEASIBILITY * np.where(movable, total, np.maximum(1.0, np.abs(self.centre)))
+        if abs(moves[movable].sum()) > FEASIBILITY * max(total, np.abs(moves[movable]).sum()):
             return 0.0
         room = np.where(moves > 0, self.upper - self.centre, self.centre - self.lower)
         roomy = room > rounding

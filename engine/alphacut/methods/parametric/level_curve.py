@@ -15,14 +15,10 @@ from scipy.sparse import csr_array, hstack
 from alphacut.core.arrays import Floats
 from alphacut.core.errors import SolverError
 from alphacut.core.status import Status
+from alphacut.core.tolerances import LEVEL_NOISE, LEVEL_OVERSHOOT, slacks
 from alphacut.readings.level_rows import LevelRows
 from alphacut.rounds.context import Context
 from alphacut.solving.program import Program, Solution
-
-# Breakpoints closer together than this count as one.
-_NARROWEST = 1e-9
-# The highest feasible level is on the edge, where rounding can leave no plan.
-_STEPS_BACK = (0.0, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +43,8 @@ class LevelCurve:
 
     def highest_feasible_level(self) -> float | None:
         """One linear program with the level as a variable. Level 0 must be feasible."""
-        solution = self._context.solve(_with_level_column(self.loosest, *self._rows.limit_slopes))
+        program = _with_level_column(self.loosest, *self._rows.limit_slopes)
+        solution = self._context.try_solve(program)
         if solution.status is not Status.OPTIMAL:
             self.complete = False
             return None
@@ -57,18 +54,15 @@ class LevelCurve:
         """The ends of the curve and the levels at which it bends, ascending."""
         first = self._point(0.0, at_zero)
         last = self._last_point() if self._rows.moves else replace(first, level=1.0)
-        if last is None or last.level < _NARROWEST:
+        if last is None or last.level < LEVEL_NOISE:
             return [first]
         # A rough curve comes first, so that one cut short is still good along its whole length.
         rough = self._filled_in([first, last], 1e-3 * abs(last.cost - first.cost))
         return _without_straight_runs(self._filled_in(rough, 0.0))
 
     def _solve(self, level: float) -> Solution:
-        try:
-            return self._context.solve(self._rows.program(self._objective, level))
-        except SolverError:
-            # The points found so far still count.
-            return Solution(Status.TIME_LIMIT)
+        # If the solver fails, the points found so far still count.
+        return self._context.try_solve(self._rows.program(self._objective, level))
 
     def _point(self, level: float, solution: Solution) -> Point:
         if solution.duals is None:
@@ -83,7 +77,8 @@ class LevelCurve:
         level, solution = 1.0, self._solve(1.0)
         if solution.status is Status.INFEASIBLE:
             highest = self.highest_feasible_level()
-            for step in _STEPS_BACK if highest is not None else ():
+            # That level is on the edge, where rounding can leave no plan.
+            for step in slacks(LEVEL_OVERSHOOT) if highest is not None else ():
                 level = max(0.0, (highest or 0.0) - step)
                 if (solution := self._solve(level)).status is Status.OPTIMAL:
                     break
@@ -118,12 +113,12 @@ def _crossing(left: Point, right: Point, allowance: float) -> float | None:
     width = right.level - left.level
     chord = (right.cost - left.cost) / width
     under_left, under_right = chord - left.slope, right.slope - chord
-    if width <= 2 * _NARROWEST or min(under_left, under_right) <= 0:
+    if width <= 2 * LEVEL_NOISE or min(under_left, under_right) <= 0:
         return None
     along = width * under_right / (under_left + under_right)
     if along * under_left <= max(allowance, left.noise, right.noise):
         return None
-    return round(left.level + min(max(along, _NARROWEST), width - _NARROWEST), 13)
+    return round(left.level + min(max(along, LEVEL_NOISE), width - LEVEL_NOISE), 13)
 
 
 def _without_straight_runs(points: list[Point]) -> list[Point]:

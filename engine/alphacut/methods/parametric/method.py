@@ -61,7 +61,8 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
         result = _with_curve(name, plans, curve, rows.moves, context)
     elif at_zero.status is Status.FEASIBLE:
         plan = plan_at(problem, Status.FEASIBLE, at_zero.values, alpha=0.0)
-        message = "Time ran out at level 0, with a plan that is not proven best."
+        context.warn_unfinished("the plan at level 0 was proven best")
+        message = "The search ended at level 0, with a plan that is not proven best."
         result = Result(Status.FEASIBLE, message, [plan], 0, {"highest_feasible_alpha": None})
     else:
         result = _without_curve(problem, name, at_zero.status, rows, curve, context)
@@ -115,6 +116,8 @@ def _with_curve(
         sentences.append("Accept a plan, or mix two neighbours for a level between them.")
     else:
         sentences.append("The curve is not complete, so a mix of two plans may not be the best.")
+        if context.failure:
+            context.warn_unfinished("the curve was complete")
         context.warn(
             "curve_incomplete",
             "The search ended early, on the time limit, the limit on plans or the solver's "

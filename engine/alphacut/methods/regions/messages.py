@@ -57,7 +57,8 @@ def _standing(name: str, value: float, utility: float, best: float, worst: float
         return f"{opening}, beyond {high} (its worst is {figure(worst)})"
     if share < 0:
         return f"{opening}, short of even {low} (its best is {figure(best)})"
-    return f"{opening}, {abs(share):.0%} of the way from {low}, to {high}, for a utility of {utility:.3f}"
+    way = f"{abs(share):.0%} of the way from {low}, to {high}"
+    return f"{opening}, {way}, for a utility of {utility:.3f}"
 
 
 def summary(plans: Sequence[Plan], recommended: int) -> str:

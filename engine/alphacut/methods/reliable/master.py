@@ -17,7 +17,7 @@ from scipy.sparse import csr_array
 
 from alphacut.core.arrays import Floats, Ints
 from alphacut.core.status import Status
-from alphacut.core.tolerances import TINY
+from alphacut.core.tolerances import SAFE_PLAN_GAP, TINY
 from alphacut.methods.reliable.allocation import LEAST_RISK, Allocation, Relief
 from alphacut.methods.reliable.builder import Builder
 from alphacut.methods.reliable.chance_rows import ChanceRows
@@ -36,7 +36,6 @@ _PAD, _PAD_LEFT = 0.5, 0.7
 # Without duals, a cut counts as in use within this many standard deviations.
 _NEAR = 0.5
 # The approximation is no closer than this, so an integer search need not be.
-_INTEGER_GAP = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +131,7 @@ class Master:
             aim = cost * (TIE_BREAK / self.size(at))
             aim[total] = 1.0
         program = builder.program(aim)
-        solution = session.try_solve(program, seconds=seconds, gap=_INTEGER_GAP)
+        solution = session.try_solve(program, seconds=seconds, gap=SAFE_PLAN_GAP)
         self.status = solution.status
         if not solution.status.has_plan:
             return None

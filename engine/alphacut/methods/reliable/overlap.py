@@ -10,7 +10,7 @@ Weights are estimated as if the rows were jointly normal. Simulation corrects th
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import bmat, csr_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtri
 

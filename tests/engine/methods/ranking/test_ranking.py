@@ -129,7 +129,10 @@ def test_duplicate_and_dependent_functions_add_no_corner_and_no_solve(portfolio)
 def test_a_crisp_objective_has_one_corner():
     problem = maximising({"a": 3}, a={"upper": 2})
     result = frontier(problem)
-    assert (ranks(result).tolist(), codes(result)) == ([[6, 0]], ["crisp_objective"])
+    assert (ranks(result).tolist(), codes(result)) == (
+        [[6, 0]],
+        ["crisp_objective", "nothing_uncertain"],
+    )
     assert result["details"]["complete_optimum"] is True
     assert ranks(frontier(problem, [{"name": "fuzziness"}])).tolist() == [[0]]
 
@@ -154,7 +157,7 @@ def test_rows_are_made_crisp_by_the_chosen_function_and_level(options, most, sen
     row = {"coefficients": {"a": [2, 2, 6]}, "sense": sense, "rhs": [8, 12, 16], "tolerance": 6}
     result = solve(maximising({"a": 1}, [row]), "ranking", options)
     assert result["plans"][0]["values"]["a"] == pytest.approx(most)
-    assert codes(result) == ["fuzziness_ignored"]
+    assert codes(result) == ["fuzziness_ignored", *["no_hold_rate"] * (sense == "=")]
 
 
 def test_a_tolerance_lowers_an_at_least_row():

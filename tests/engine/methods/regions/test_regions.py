@@ -200,7 +200,12 @@ def test_fuzziness_that_cannot_be_used_is_warned_of():
     curve = {"cuts": [[0, 0, 8], [0.5, 3, 5], [1, 4, 4]]}
     rows = [row("tie", {"a": [1, 2]}, "=", 0), row("soft", {"b": 1}, "<=", 60, tolerance=40)]
     result = solve(sharing({"z": {"b": curve}}, rows), "regions", {"spreads": [0]})
-    assert set(warned(result)) == {"tolerances_ignored", "curves_ignored", "fuzzy_equality"}
+    assert set(warned(result)) == {
+        "tolerances_ignored",
+        "curves_ignored",
+        "fuzzy_equality",
+        "no_hold_rate",
+    }
     assert numbers(result["plans"][0]) == pytest.approx([0, 60, 40])
 
 
