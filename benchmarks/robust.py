@@ -72,14 +72,15 @@ class Budgeted:
 
     def best(self, rate: float, draws: int) -> float | None:
         """The better objective of one budget for all rows, and one that grows with a row's size."""
-        counts, program, found = self._by_row.sum(axis=1), self._program, []
+        counts: Floats = self._by_row.sum(axis=1)
+        program, found = self._program, []
         for scale, high in ((np.minimum(counts, 1), np.sqrt(counts.max()) + 3), (counts**0.5, 3.0)):
             low = 0.0
             for _ in range(_BISECTIONS):
                 knob = (low + high) / 2
                 values = self._plan(np.minimum(knob * scale, counts))
                 holds = values is not None and self.hold_rate(values, draws, 0) >= rate
-                if holds:
+                if holds and values is not None:
                     found.append(float(program.cost @ values) + program.offset)
                 low, high = (low, knob) if holds or values is None else (knob, high)
         return (max if program.maximise else min)(found, default=None)

@@ -1,6 +1,6 @@
 """What a round returns. The shape is the same for every method."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -71,3 +71,11 @@ def plan_at(problem: Problem, status: Status, values: Floats, **fields: Any) -> 
     """The plan with these values. Columns past the problem's own variables are dropped."""
     own = values[: len(problem.variables)]
     return Plan(status, {"values": own}, objective_values(problem, own), fields)
+
+
+def overall_status(statuses: Collection[Status]) -> Status:
+    """Of a round whose plans are solved apart."""
+    if any(status.has_plan for status in statuses):
+        return Status.OPTIMAL if all(one.is_settled for one in statuses) else Status.FEASIBLE
+    open_first = (Status.TIME_LIMIT, Status.SOLVER_FAILED, Status.UNBOUNDED, Status.INFEASIBLE)
+    return next(status for status in open_first if status in statuses)

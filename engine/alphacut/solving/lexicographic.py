@@ -76,6 +76,9 @@ class Lexicographic:
         narrowed._program = self._with_floors(self._program, floors)
         return narrowed
 
+    def maximising(self, cost: Floats) -> Program:
+        return replace(self._program, cost=cost)
+
     def optimise(
         self, order: Sequence[int], session: Session, start: Floats | None = None
     ) -> Found:
@@ -83,7 +86,7 @@ class Lexicographic:
 
         After the first, a gain without an optimum is passed over. A solver's failure is a status.
         """
-        program = replace(self._program, cost=self.gains[order[0]])
+        program = self.maximising(self.gains[order[0]])
         first = latest = Found.of(session.try_solve(program, start))
         if not first.status.has_plan:
             return replace(first, unbounded=(order[0],) * (first.status is Status.UNBOUNDED))

@@ -1,18 +1,17 @@
 """Options of `alpha_sweep`."""
 
 from itertools import pairwise
-from typing import Any, get_args
+from typing import Any
 
 from marshmallow import ValidationError, fields, post_load, validate
 
 from alphacut.methods.alpha_sweep.balance import T_NORMS, GoalCurve
 from alphacut.methods.alpha_sweep.method import Options
-from alphacut.readings.level_rows import DEFAULT_READING, Reading
 from alphacut.readings.levels import DEFAULT_STEP, PAPER_SCALE
 from alphacut.rounds.goals import Goal
 from alphacut_schemas.common.fields import Flag, NameMap, Number, StrictSchema
 from alphacut_schemas.common.limits import MAX_NAME_LENGTH
-from alphacut_schemas.options.shared import objective_field
+from alphacut_schemas.options.shared import objective_field, reading_field
 
 MAX_LEVELS = 1001
 MAX_LABELS = 101
@@ -87,18 +86,6 @@ def _check_labels(scale: dict[str, float]) -> None:
         raise ValidationError(f"Must have from 1 to {MAX_LABELS} labels.")
     if not all(label.strip() and len(label) <= MAX_NAME_LENGTH for label in scale):
         raise ValidationError(f"A label has from 1 to {MAX_NAME_LENGTH} characters.")
-
-
-def reading_field() -> fields.String:
-    return fields.String(
-        load_default=DEFAULT_READING,
-        validate=validate.OneOf(get_args(Reading)),
-        metadata={
-            "title": "Reading",
-            "description": "How far the levels reach. By expected interval, level 1 guards against "
-            "half of a triangle's spread. By credibility, it guards against the worst case.",
-        },
-    )
 
 
 class OptionsSchema(StrictSchema):

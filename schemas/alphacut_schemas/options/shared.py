@@ -1,9 +1,10 @@
 """Options that several methods share."""
 
-from typing import Any
+from typing import Any, get_args
 
 from marshmallow import fields, post_load, validate
 
+from alphacut.readings.level_rows import DEFAULT_READING, Reading
 from alphacut.rounds.goals import Goal
 from alphacut_schemas.common.fields import NameMap, Number, StrictSchema, Whole
 
@@ -43,3 +44,19 @@ def seed_field() -> Whole:
         validate=validate.Range(0, MAX_SEED, error="Must be from {min} to {max}."),
         metadata={"title": "Seed", "description": "The same seed gives the same draws."},
     )
+
+
+def reading_field() -> fields.String:
+    return fields.String(
+        load_default=DEFAULT_READING,
+        validate=validate.OneOf(get_args(Reading)),
+        metadata={
+            "title": "Reading",
+            "description": "How far the levels reach. By expected interval, level 1 guards against "
+            "half of a triangle's spread. By credibility, it guards against the worst case.",
+        },
+    )
+
+
+def level_field(**settings: Any) -> Number:
+    return Number(validate=validate.Range(0, 1, error="Must be from 0 to 1."), **settings)

@@ -34,7 +34,7 @@ from alphacut.readings.levels import (
 from alphacut.rounds.context import Context
 from alphacut.rounds.goals import Goal, check_goals, chosen_objective
 from alphacut.rounds.method import Method
-from alphacut.rounds.result import MAX_PLAN_VALUES, Plan, Result, plan_at
+from alphacut.rounds.result import MAX_PLAN_VALUES, Plan, Result, overall_status, plan_at
 from alphacut.solving.diagnosis import ENTRIES, INCOMPLETE, diagnose, diagnose_unbounded
 from alphacut.solving.program import Solution
 
@@ -236,14 +236,10 @@ def _plans(
 
 def _overall_status(found: Mapping[float, Solution], cut_short: bool, context: Context) -> Status:
     statuses = {solution.status for solution in found.values()}
-    if unfinished := cut_short or not all(status.is_settled for status in statuses):
+    if cut_short or not all(status.is_settled for status in statuses):
         context.warn_unfinished("every level was solved to the end")
-    if any(status.has_plan for status in statuses):
-        return Status.FEASIBLE if unfinished else Status.OPTIMAL
-    worst_first = (Status.TIME_LIMIT, Status.SOLVER_FAILED, Status.UNBOUNDED, Status.INFEASIBLE)
-    if found[min(found)].is_proven_infeasible:
-        return Status.INFEASIBLE
-    return next(status for status in worst_first if status in statuses)
+    status = overall_status(statuses)
+    return Status.FEASIBLE if cut_short and status.has_plan else status
 
 
 def _diagnosis(

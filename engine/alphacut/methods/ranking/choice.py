@@ -9,8 +9,8 @@ from scipy.sparse import csr_array, hstack, vstack
 from alphacut.core.arrays import Floats
 from alphacut.core.status import Status
 from alphacut.core.tolerances import ACCUMULATED_ROUNDING, SOLVER_NOISE, slacks
-from alphacut.methods.ranking.criteria import Criteria, weighted_cost
 from alphacut.rounds.context import Context
+from alphacut.solving.corners.criteria import Criteria, weighted_cost
 from alphacut.solving.lexicographic import Found, first_settled, optimal_face
 from alphacut.solving.payoff import PayoffTable, payoff_table
 from alphacut.solving.program import Program, Solution

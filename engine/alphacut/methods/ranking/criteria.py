@@ -1,20 +1,15 @@
 """The multi-objective program (3): crisp rows, and a linear objective for each function."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
-from scipy.optimize import nnls
 
 from alphacut.core.arrays import Floats
-from alphacut.core.tolerances import RESIDUE
 from alphacut.methods.ranking.functions import Function
 from alphacut.model.problem import Problem, Sense
 from alphacut.rounds.goals import fixed_variables
+from alphacut.solving.corners.criteria import Criteria
 from alphacut.solving.program import Program, program_on_rows
-
-# Solvers' tolerances are absolute, so costs of this size are told apart more finely than 1.
-_COST_SIZE = 1e3
 
 
 def crisp_rows(problem: Problem, objective: int, by: Function, alpha: float) -> Program:
@@ -30,11 +25,8 @@ def crisp_rows(problem: Problem, objective: int, by: Function, alpha: float) -> 
     )
 
 
-class Criteria:
-    """`gains` has a row per function, turned to be maximised and with a largest entry of 1.
-
-    `weights` are the user's, restated for `gains` and adding up to 1.
-    """
+class RankCriteria(Criteria):
+    """One gain for each ranking function."""
 
     def __init__(self, problem: Problem, objective: int, functions: Sequence[Function]) -> None:
         objectives = problem.objectives
@@ -49,48 +41,8 @@ class Criteria:
         )
         # A fixed variable's term is a constant, whose size must blur no tolerance.
         varying = self._costs * ~fixed_variables(problem)[0]
-        sizes = np.abs(varying).max(axis=1)
-        signed_sizes = np.where(self.maximise, 1.0, -1.0) * np.where(sizes > 0, sizes, 1.0)
-        self.gains: Floats = varying / signed_sizes[:, None]
-        weights = sizes * [function.weight for function in functions]
-        self.weights: Floats = weights / weights.sum() if weights.any() else weights
+        weights = np.array([function.weight for function in functions])
+        super().__init__(np.where(self.maximise, 1.0, -1.0)[:, None] * varying, weights)
 
     def ranks(self, values: Floats) -> Floats:
         return self._costs @ values + self._constants + 0.0
-
-    @cached_property
-    def essential(self) -> Floats:
-        """The gains, less any that is a sum of others' with no negative factor.
-
-        Such a gain is best wherever those others are, so it changes neither which plans are
-        efficient nor which are corners. Duplicates and constants go too. One row always stays.
-        """
-        sizes = np.abs(self.gains).max(axis=0)
-        if not sizes.any():
-            return self.gains[:1]
-        # The triangular factor has the gains' geometry in as few numbers as there are gains.
-        by_variable: Floats = (self.gains[:, sizes > 0] / sizes[sizes > 0]).T
-        compact = np.asarray(np.linalg.qr(by_variable, mode="r"))
-        kept = [at for at in range(len(self.gains)) if self.gains[at].any()]
-        for at in reversed(kept.copy()):
-            others = [other for other in kept if other != at]
-            if others and _is_positive_sum(compact[:, at], compact[:, others]):
-                kept = others
-        return self.gains[kept]
-
-
-def _is_positive_sum(vector: Floats, columns: Floats) -> bool:
-    try:
-        factors, _ = nnls(columns, vector, maxiter=100 * columns.shape[1])
-    except RuntimeError:
-        return False
-    # Huge factors on opposite columns could build anything out of their rounding.
-    miss = np.linalg.norm(columns @ factors - vector)
-    return bool(miss <= RESIDUE * np.linalg.norm(vector) and factors.max() < 1e4)
-
-
-def weighted_cost(weights: Floats, gains: Floats) -> Floats:
-    """What is left of terms that cancel is dropped, lest it pass for an unbounded direction."""
-    cost = weights @ gains
-    cost[np.abs(cost) <= RESIDUE * (weights @ np.abs(gains))] = 0.0
-    return cost * _COST_SIZE

@@ -6,9 +6,9 @@ import numpy as np
 
 from alphacut.core.status import Status
 from alphacut.core.wording import figure, listed
-from alphacut.methods.ranking.frontier import Stop
 from alphacut.methods.ranking.functions import Function
 from alphacut.rounds.result import Plan
+from alphacut.solving.corners.frontier import Stop
 
 _ALL = 20
 

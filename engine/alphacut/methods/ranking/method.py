@@ -22,14 +22,14 @@ from alphacut.methods.ranking.choice import (
     gains_table,
     lowest_satisfaction,
 )
-from alphacut.methods.ranking.criteria import Criteria, crisp_rows
-from alphacut.methods.ranking.frontier import Stop, efficient_frontier
+from alphacut.methods.ranking.criteria import RankCriteria, crisp_rows
 from alphacut.methods.ranking.functions import Function
 from alphacut.model.problem import Problem
 from alphacut.rounds.context import Context
 from alphacut.rounds.goals import chosen_objective
 from alphacut.rounds.method import Method
 from alphacut.rounds.result import Plan, Result, plan_at
+from alphacut.solving.corners.frontier import Stop, efficient_frontier
 from alphacut.solving.diagnosis import describe, describe_unbounded, diagnose, diagnose_unbounded
 from alphacut.solving.payoff import PayoffTable
 from alphacut.solving.program import Program
@@ -58,7 +58,7 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     objective = chosen_objective(problem, options.objective)
     _warn_of_the_options(problem, objective, options, context)
     program = crisp_rows(problem, objective, options.constraints_by, options.alpha)
-    criteria = Criteria(problem, objective, options.functions)
+    criteria = RankCriteria(problem, objective, options.functions)
     name = problem.objectives.names[objective]
     result = (_frontier if options.frontier else _one_plan)(
         problem, name, program, criteria, options, context
@@ -74,7 +74,7 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
 
 
 def _plan(
-    problem: Problem, criteria: Criteria, status: Status, values: Floats, efficient: bool | None
+    problem: Problem, criteria: RankCriteria, status: Status, values: Floats, efficient: bool | None
 ) -> Plan:
     ranks = criteria.ranks(values).tolist()
     return plan_at(problem, status, values, ranks=ranks, efficient=efficient)
@@ -84,7 +84,7 @@ def _one_plan(
     problem: Problem,
     name: str,
     program: Program,
-    criteria: Criteria,
+    criteria: RankCriteria,
     options: Options,
     context: Context,
 ) -> Result:
@@ -112,7 +112,7 @@ def _frontier(
     problem: Problem,
     name: str,
     program: Program,
-    criteria: Criteria,
+    criteria: RankCriteria,
     options: Options,
     context: Context,
 ) -> Result:
@@ -164,7 +164,7 @@ def _no_plan(
     problem: Problem,
     name: str,
     program: Program,
-    criteria: Criteria,
+    criteria: RankCriteria,
     status: Status,
     context: Context,
 ) -> Result:

@@ -42,6 +42,19 @@ _STRICT: Options = {
     "dual_feasibility_tolerance": STRICT_DUAL,
 }
 _STRICT_INTEGER: Options = {"mip_feasibility_tolerance": STRICT_PRIMAL}
+# Given a plan, a small search mostly ends sooner by plain branching than its aids take to run.
+_LEAN_SIZE = 20_000
+_LEAN: Options = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+    "mip_max_nodes": 4000,
+}
 _NO_PRESOLVE: Options = {"presolve": "off"}
 _INTERIOR_POINT: Options = {"solver": "ipx", "ipm_iteration_limit": 400}
 _PRIMAL_SIMPLEX: Options = {"simplex_strategy": 4}
@@ -112,11 +125,22 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
         live, search = self._live, attempt.search
         if (options := self._for_integers(attempt)) is None:
             return Inconclusive.SLOW
+        start = search.start
+        if start is not None and not attempt.number and program.matrix.nnz <= _LEAN_SIZE:
+            self._branch(options | _LEAN, start, attempt)
+            if live.getModelStatus() != _END.kSolutionLimit:
+                return _read(live, program, True, warm=False)
+            if (found := live.getSolution()).value_valid:
+                start = _floats(found.col_value)
+        self._branch(options, start, attempt)
+        return _read(live, program, True, warm=False)
+
+    def _branch(self, options: Options, start: Floats | None, attempt: Attempt) -> None:
+        live, search = self._live, attempt.search
         self._set_only(options | {"time_limit": attempt.time.remaining})
         live.clearSolver()
-        if search.start is not None:
-            columns = np.arange(len(search.start), dtype=np.int32)
-            live.setSolution(len(columns), columns, search.start)
+        if start is not None:
+            live.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         live.cbMipInterrupt.subscribe(lambda event: event.interrupt(attempt.time.is_stopped))
         if on_plan := search.on_plan:
             live.cbMipImprovingSolution.subscribe(
@@ -126,7 +150,6 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
             _run(live)
         finally:
             live.clearCallbacks()
-        return _read(live, program, True, warm=False)
 
     def _for_integers(self, attempt: Attempt) -> Options | None:
         ways: tuple[Options, ...] = (

@@ -1,4 +1,4 @@
-"""Every efficient corner in rank space, by the dual form of Benson's algorithm.
+"""Every efficient corner, by the dual form of Benson's algorithm.
 
 The known corners give a best weighted sum for all weights at once, which is piecewise linear. The
 true best sum is convex in the weights, so if the two agree at each vertex of those pieces, they
@@ -16,11 +16,11 @@ from alphacut.core.arrays import Floats
 from alphacut.core.errors import SolverError
 from alphacut.core.status import Status
 from alphacut.core.tolerances import ACCUMULATED_ROUNDING, CANCELLATION, RESIDUE, ROUNDING, TILTS
-from alphacut.methods.ranking.criteria import Criteria, weighted_cost
-from alphacut.methods.ranking.weight_space import Vertex, WeightSpace
-from alphacut.rounds.context import Context
+from alphacut.solving.corners.criteria import Criteria, weighted_cost
+from alphacut.solving.corners.weight_space import Vertex, WeightSpace
 from alphacut.solving.program import Program, Solution
 from alphacut.solving.proofs import recession_cone
+from alphacut.solving.session import Session
 
 
 class Stop(Enum):
@@ -35,7 +35,7 @@ class Stop(Enum):
 class Frontier:
     """A corner is `optimal` once it is known to be an efficient one.
 
-    `endless` means that some function can improve without limit, past every corner.
+    `endless` means that some objective can improve without limit, past every corner.
     """
 
     status: Status
@@ -49,11 +49,11 @@ class _OutOfTimeError(Exception):
 
 
 class _Search:
-    def __init__(self, program: Program, criteria: Criteria, context: Context) -> None:
+    def __init__(self, program: Program, criteria: Criteria, session: Session) -> None:
         self._program = replace(program, maximise=True, offset=0.0)
-        self._criteria, self._context = criteria, context
+        self._criteria, self._session = criteria, session
         self._gains, self._sizes = criteria.essential, np.abs(criteria.essential)
-        self._same = max(CANCELLATION, 2 * context.precision)
+        self._same = max(CANCELLATION, 2 * session.precision)
         self._random = np.random.default_rng(0)
         self._found: list[Solution] = []
         # Each found plan's number in the weight space.
@@ -68,10 +68,10 @@ class _Search:
     def run(self, max_plans: int) -> Frontier:
         # The best corner under the user's weights comes first, so that no limit can leave it out.
         cost = weighted_cost(self._criteria.weights, self._criteria.gains)
-        first = self._context.try_solve(replace(self._program, cost=cost))
+        first = self._session.try_solve(replace(self._program, cost=cost))
         is_best = first.status is Status.OPTIMAL
         if first.status is Status.UNBOUNDED:
-            first = self._context.try_solve(replace(self._program, cost=np.zeros_like(cost)))
+            first = self._session.try_solve(replace(self._program, cost=np.zeros_like(cost)))
         if not first.status.has_plan:
             return Frontier(first.status)
         slack = RESIDUE * float(np.abs(cost) @ np.abs(first.values))
@@ -101,7 +101,7 @@ class _Search:
             key = weights.round(13).tobytes()
             if vertex.is_cut_off or key in settled:
                 continue
-            self._context.progress(self.probes, self.probes + 1 + len(self._waiting))
+            self._session.progress(self.probes, self.probes + 1 + len(self._waiting))
             self.probes += 1
             try:
                 self._probe(weights)
@@ -118,7 +118,7 @@ class _Search:
                     return
 
     def _watch(self) -> None:
-        if not self._context.deadline.remaining:
+        if not self._session.deadline.remaining:
             raise _OutOfTimeError
 
     def _has_efficient_plans(self) -> bool:
@@ -128,7 +128,7 @@ class _Search:
         return bool((self._space.weights.max(axis=0, initial=0.0) > CANCELLATION).all())
 
     def _solve(self, program: Program, cost: Floats, basis: object = None) -> Solution:
-        solution = self._context.solve(replace(program, cost=cost), basis=basis)
+        solution = self._session.solve(replace(program, cost=cost), basis=basis)
         if not solution.status.is_settled:
             self._watch()
             raise SolverError("The solver proved no optimum for these weights.")
@@ -172,7 +172,7 @@ class _Search:
             towards = self._random.uniform(1, 2, len(self._space.weights)) @ self._space.weights
         lean = weighted_cost(towards / towards.sum(), self._gains)
         for tilt in TILTS:
-            tilted = self._context.try_solve(replace(self._program, cost=cost + tilt * lean))
+            tilted = self._session.try_solve(replace(self._program, cost=cost + tilt * lean))
             if tilted.status is not Status.OPTIMAL:
                 break
             if cost @ tilted.values >= least:
@@ -225,10 +225,10 @@ def _cone_apart(program: Program) -> Program:
 
 
 def efficient_frontier(
-    program: Program, criteria: Criteria, max_plans: int, context: Context
+    program: Program, criteria: Criteria, max_plans: int, session: Session
 ) -> Frontier:
-    search = _Search(program, criteria, context)
-    context.progress(0, 1)
+    search = _Search(program, criteria, session)
+    session.progress(0, 1)
     frontier = search.run(max_plans)
-    context.progress(max(search.probes, 1), max(search.probes, 1))
+    session.progress(max(search.probes, 1), max(search.probes, 1))
     return frontier

@@ -1,0 +1,1 @@
+"""Several objectives at a level of safety: `tradeoff` picks one plan, and `pareto` shows all."""

@@ -1,0 +1,1 @@
+"""The efficient corners of a linear program with several objectives."""
