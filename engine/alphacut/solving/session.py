@@ -9,7 +9,7 @@ from alphacut.core.status import Notice, Status
 from alphacut.core.tolerances import MIP_GAP
 from alphacut.solving.deadline import Deadline
 from alphacut.solving.program import Program, Solution
-from alphacut.solving.solver import Solver
+from alphacut.solving.solver import Solver, WarmStart
 
 
 class Session:
@@ -35,6 +35,9 @@ class Session:
     def precision(self) -> float:
         """The share of a value in a plan that may be the solver's rounding."""
         return self._solver.precision
+
+    def start_from(self, warm: WarmStart | None) -> None:
+        self._solver.warm_start = warm
 
     def solve(
         self,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from alphacut.core.arrays import Floats
@@ -40,6 +40,14 @@ def is_installed(name: str) -> bool:
     return name in _INSTALLED or is_available(name)
 
 
+@dataclass(frozen=True)
+class WarmStart:
+    """A basis from which the first linear program of this shape begins."""
+
+    shape: tuple[int, ...]
+    basis: object
+
+
 class Solver:
     """Keeps a live model for each recent shape of program."""
 
@@ -53,6 +61,7 @@ class Solver:
             self._name, self._new_backend = "custom", solver
         self._mip_gap = mip_gap
         self._deadline = deadline
+        self.warm_start: WarmStart | None = None
         self._live: dict[tuple[int, ...], tuple[Backend, Scaling]] = {}
 
     @cached_property
@@ -93,7 +102,9 @@ class Solver:
         )
 
     def _solve(self, program: Program, search: Search, time: TimeShare) -> Solution | None:
-        shape = program.matrix.shape
+        shape, warm = program.matrix.shape, self.warm_start
+        if warm and warm.shape == shape and shape not in self._live and search.basis is None:
+            search = replace(search, basis=warm.basis)
         backend, scaling = self._live.pop(shape, None) or (self._new_backend(), None)
         if scaling is None or not scaling.fits(program):
             scaling = Scaling(program)

@@ -57,7 +57,6 @@ def _add_batches() -> None:
         sa.Column("name", sa.JSON()),
         sa.Column("webhook_url", sa.Text()),
         sa.Column("metadata", sa.JSON()),
-        sa.Column("changes", sa.JSON()),
         sa.ForeignKeyConstraint(["problem_id"], ["problems.id"], name="fk_batches_problem_id"),
         sa.PrimaryKeyConstraint("id", name="pk_batches"),
     )

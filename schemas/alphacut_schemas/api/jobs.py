@@ -10,7 +10,9 @@ from alphacut_schemas.common.fields import Flag, Number, StrictSchema, Whole
 from alphacut_schemas.common.limits import MAX_NAME_LENGTH
 
 MAX_METADATA_BYTES = 65_536
+MAX_DRAWS = 1_000_000
 DEFAULT_TIME_LIMIT = 300.0
+REVISABLE = ("options", "changes", "uncertainty")
 
 
 class JsonObject(fields.Raw):
@@ -34,19 +36,46 @@ def _described(description: str) -> dict[str, str]:
     return {"description": description}
 
 
+def name_field() -> fields.String:
+    short = validate.Length(max=MAX_NAME_LENGTH)
+    return fields.String(
+        validate=short, allow_none=True, metadata=_described("A label for people.")
+    )
+
+
+def method_field() -> fields.String:
+    return fields.String(validate=validate.OneOf(list(all_methods())))
+
+
+def options_field(description: str) -> JsonObject:
+    return JsonObject(description)
+
+
+def changes_field(description: str) -> fields.Raw:
+    """Loaded apart, against the problem."""
+    shape = [{"$ref": "#/components/schemas/Changes"}]
+    return fields.Raw(metadata={"allOf": shape, "description": description})
+
+
+def rules_field(description: str) -> fields.Raw:
+    items = {"$ref": "#/components/schemas/Rule"}
+    return fields.Raw(metadata={"type": "array", "items": items, "description": description})
+
+
 class SubmissionSchema(StrictSchema):
     problem_id = fields.String(metadata=_described("A stored problem. Give this or `problem`."))
     # Loaded apart, in bulk.
     problem = fields.Raw(metadata={"allOf": [{"$ref": "#/components/schemas/Problem"}]})
-    uncertainty = fields.Raw(
-        metadata={
-            "type": "array",
-            "items": {"$ref": "#/components/schemas/Rule"},
-            "description": "Replaces the problem's own rules.",
-        }
+    from_job = fields.String(metadata=_described("Start from that job's accepted or latest round."))
+    name = name_field()
+    changes = changes_field("A merge patch on the model, for this job only.")
+    uncertainty = rules_field("Replaces the problem's own rules.")
+    method = method_field()
+    options = options_field("As `GET /v1/methods` describes them.")
+    simulate = Whole(
+        validate=validate.Range(1, MAX_DRAWS, error="Must be from 1 to {max:,} draws."),
+        metadata=_described("A number of draws. Every plan then gets `hold_rate`."),
     )
-    method = fields.String(required=True, validate=validate.OneOf(list(all_methods())))
-    options = JsonObject("As `GET /v1/methods` describes them.", load_default=dict)
     interactive = Flag(load_default=False, metadata=_described("Wait for feedback after a round."))
     time_limit = Number(
         validate=validate.Range(min=0, min_inclusive=False),
@@ -68,15 +97,24 @@ class SubmissionSchema(StrictSchema):
     def one_problem(self, data: dict[str, Any], **kwargs: Any) -> None:
         if "problem" in data and "problem_id" in data:
             raise ValidationError("Give 'problem' or 'problem_id', not both.", "problem_id")
-        if "problem" not in data and "problem_id" not in data:
+        if data.keys().isdisjoint({"problem", "problem_id", "from_job"}):
             raise ValidationError("Give 'problem_id', or the 'problem' itself.", "problem_id")
+
+    @validates_schema(pass_original=True, skip_on_field_errors=False)
+    def has_method(self, data: dict[str, Any], sent: Any, **kwargs: Any) -> None:
+        if isinstance(sent, dict) and sent.keys().isdisjoint({"method", "from_job"}):
+            raise ValidationError(self.fields["method"].error_messages["required"], "method")
 
 
 class FeedbackSchema(StrictSchema):
     round = Whole(required=True, metadata=_described("The job's latest round."))
     action = fields.String(required=True, validate=validate.OneOf(["revise", "accept"]))
     from_round = Whole(metadata=_described("An earlier round to revise or accept."))
-    options = JsonObject("For `revise`: a JSON Merge Patch. The default is the suggestion.")
+    options = options_field(
+        "For `revise`: a JSON Merge Patch. With no options, changes or rules, the suggestion."
+    )
+    changes = changes_field("For `revise`: applied after the round's own.")
+    uncertainty = rules_field("For `revise`: replaces the round's rules.")
     plan = Whole(metadata=_described("For `accept`: an index into `plans`."))
     comment = fields.String(validate=validate.Length(max=10_000))
     author = fields.String(
@@ -85,7 +123,8 @@ class FeedbackSchema(StrictSchema):
 
     @validates_schema
     def fits_action(self, data: dict[str, Any], **kwargs: Any) -> None:
-        if data["action"] == "accept" and "options" in data:
-            raise ValidationError("Only 'revise' takes options. Leave them out.", "options")
+        for name in REVISABLE:
+            if data["action"] == "accept" and name in data:
+                raise ValidationError(f"Only 'revise' takes {name}. Leave it out.", name)
         if data["action"] == "revise" and "plan" in data:
             raise ValidationError("Only 'accept' takes a plan. Leave it out.", "plan")

@@ -53,6 +53,16 @@ def dump_problem(problem: Problem) -> dict[str, Any]:
     return document
 
 
+def spell_limits(problem: Problem, rows: Sequence[int]) -> list[Any]:
+    """These constraints' right-hand sides, as they would be written."""
+    limits, sums = spell_numbers(problem.constraints.rhs), problem.parameters.in_constraints
+    spelled = spell_sums(sums, problem.parameters.names) if len(problem.parameters) else []
+    for row, column, one in zip(sums.rows.tolist(), sums.columns.tolist(), spelled, strict=True):
+        if column == NO_VARIABLE:
+            limits[row] = one
+    return [limits[row] for row in rows]
+
+
 def _items(cells: Sequence[str], **columns: Iterable[Any]) -> list[Item]:
     items = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     for item, cell in zip(items, cells, strict=False):

@@ -5,12 +5,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PureWindowsPath
 
+from alphacut.core.errors import InvalidInputError
 from alphacut.core.status import Notice
 from alphacut.model.problem import Problem
 from alphacut_schemas.common.assembly import DEFAULT_LIMITS
 from alphacut_schemas.common.limits import MAX_NAME_LENGTH, Limits
 from alphacut_schemas.formats.common.faults import file_error
 from alphacut_schemas.formats.common.text import check_lines, decode, inflate, with_plain_line_ends
+from alphacut_schemas.formats.common.xlsx_archive import ZIP_SIGNATURES, opened
 from alphacut_schemas.formats.json_file import read_json
 from alphacut_schemas.formats.lp.reading import read_lp
 from alphacut_schemas.formats.mps.reading import read_mps
@@ -55,8 +57,8 @@ def read_problem(
         if content.startswith(signature):
             raise file_error(advice)
     reader: Reader | None = None
-    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        problem, notices = read_xlsx(content, limits)
+    if content.startswith(ZIP_SIGNATURES):
+        problem, notices = read_xlsx(opened(content, limits), limits)
     else:
         text, notices = decode(content)
         del content
@@ -64,12 +66,23 @@ def read_problem(
         reader = _reader_for(text, _BY_SUFFIX.get(path.suffix.lower()), limits)
         if reader is not read_json:
             check_lines(text, limits)
-        problem, more = reader(text, limits)
+        try:
+            problem, more = reader(text, limits)
+        except InvalidInputError as error:
+            raise _blaming_encoding(error) if notices else error from None
         notices += more
     if problem.name is None and reader is not read_json:
         stem = "".join(filter(str.isprintable, path.stem[:MAX_NAME_LENGTH]))
         problem = replace(problem, name=stem or None)
     return problem, notices
+
+
+def _blaming_encoding(error: InvalidInputError) -> InvalidInputError:
+    advice = " The file is not UTF-8, so its characters were guessed. Save it as UTF-8."
+    return InvalidInputError(
+        replace(fault, detail=fault.detail + advice * (not fault.detail.isascii()))
+        for fault in error.faults
+    )
 
 
 def _reader_for(text: str, by_name: Reader | None, limits: Limits) -> Reader:

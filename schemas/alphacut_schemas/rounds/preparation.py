@@ -10,7 +10,7 @@ from alphacut.core.status import Notice
 from alphacut.model.problem import Problem
 from alphacut.model.rules import apply_rules
 from alphacut_schemas.api.rules import load_rules
-from alphacut_schemas.formats.workbooks.inputs import with_cells
+from alphacut_schemas.formats.workbooks.inputs import check_cells, with_cells
 from alphacut_schemas.rounds.changes import (
     Changes,
     check_form,
@@ -56,3 +56,10 @@ def prepared(
     problem, notices = before_rules(stored, changes, uncertainty)
     problem, more = apply_rules(problem, removed_by(changes or {}))
     return problem, notices + more
+
+
+def outline(stored: Problem, changes: Changes | None, uncertainty: list[Any] | None) -> Problem:
+    """Enough to check options against. Changed cells are checked, but not calculated through."""
+    changes = dict(changes or {})
+    check_cells(stored, changes.pop("cells", {}))
+    return prepared(stored, changes, uncertainty)[0]

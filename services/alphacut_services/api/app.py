@@ -9,6 +9,7 @@ from pkgutil import iter_modules
 from flask import Flask
 from flask_smorest import Api
 
+from alphacut_schemas.api.changes_schema import ChangesSchema
 from alphacut_schemas.api.problem_schema import ProblemSchema
 from alphacut_schemas.api.replies.common import ErrorSchema
 from alphacut_services import console
@@ -63,6 +64,7 @@ def create_app() -> Flask:
     )
     api = _Api(app)
     api.spec.components.schema("Problem", schema=ProblemSchema)
+    api.spec.components.schema("Changes", schema=ChangesSchema)
     api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
     for routes in _declared_routes():
         api.register_blueprint(routes.blueprint)

@@ -1,32 +1,17 @@
 """Routes for who is calling, and for who did what."""
 
-from datetime import UTC, datetime
 from typing import Any
 
 from flask import Response
-from marshmallow import ValidationError, fields, validate
+from marshmallow import ValidationError, fields
 
 from alphacut_schemas.api.replies.access import AuditEventSchema, AuditPageSchema, CallerSchema
-from alphacut_services.api.queries import PageQuery
+from alphacut_services.api.queries import DateOrTime, PageQuery, id_field
 from alphacut_services.api.routing import Routes, caller, page_of, reply, service
 from alphacut_services.store import audit
-from alphacut_services.store.identifiers import ID_PATTERN
 from alphacut_services.store.roles import Role
 
 routes = Routes("audit", "Who is calling, and who did what.")
-
-
-class _DateOrTime(fields.Field[datetime]):
-    def __init__(self, description: str) -> None:
-        about = f"{description} An ISO date or time, in UTC unless it names a zone."
-        super().__init__(metadata={"type": "string", "description": about})
-
-    def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> datetime:
-        try:
-            moment = datetime.fromisoformat(value)
-            return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
-        except (ValueError, OverflowError):
-            raise ValidationError("Must be like 2031-06-30 or 2031-06-30T17:00:00Z.") from None
 
 
 def _printable(text: str) -> None:
@@ -34,20 +19,14 @@ def _printable(text: str) -> None:
         raise ValidationError("Must be printable text.")
 
 
-def _id() -> fields.String:
-    return fields.String(
-        validate=[validate.Regexp(f"^{ID_PATTERN}$", error="Must be an id."), _printable]
-    )
-
-
 class AuditQuery(PageQuery):
-    job_id = _id()
-    problem_id = _id()
-    batch_id = _id()
+    job_id = id_field()
+    problem_id = id_field()
+    batch_id = id_field()
     action = fields.String(validate=_printable)
     actor = fields.String(validate=_printable, metadata={"description": "A name or a `key_id`."})
-    since = _DateOrTime("Events from then on.")
-    until = _DateOrTime("Events before then.")
+    since = DateOrTime("Events from then on.")
+    until = DateOrTime("Events before then.")
 
 
 @routes("GET", "/v1/me", {200: CallerSchema})

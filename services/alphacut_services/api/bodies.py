@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from threading import BoundedSemaphore
 from typing import Any
@@ -14,7 +14,9 @@ from werkzeug.exceptions import BadRequest, RequestEntityTooLarge, UnsupportedMe
 from werkzeug.formparser import FormDataParser
 
 from alphacut.core.errors import InvalidInputError
+from alphacut.core.wording import quoted
 from alphacut_schemas.common.json_text import parse_json
+from alphacut_schemas.common.limits import UnreadableError
 from alphacut_schemas.formats.common.text import inflate
 from alphacut_services.api.routing import caller, service
 from alphacut_services.store.idempotency import RequestKey
@@ -33,7 +35,7 @@ class StrictRequest(Request):
         return parser
 
 
-def uploaded_form() -> ImmutableMultiDict[str, str]:
+def _uploaded_form() -> ImmutableMultiDict[str, str]:
     """Reads the whole body, which also fills `request.files`."""
     try:
         return request.form
@@ -41,6 +43,36 @@ def uploaded_form() -> ImmutableMultiDict[str, str]:
         raise BadRequest(
             f"The form is damaged or cut off, or a file's name is not UTF-8 ({error})."
         ) from None
+
+
+def upload_parts(optional: Sequence[str]) -> dict[str, bytes]:
+    """The form's `file`, and those of the `optional` fields that it has."""
+    form = _uploaded_form()
+    if "\ufffd" in form.get("file", ""):
+        advice = "Send a file that is not UTF-8 text with its name: curl -F file=@model.csv"
+        raise InvalidInputError.at(("file",), advice)
+    sent = [(name, text.encode()) for name, text in form.items(multi=True)]
+    sent += [(name, file.read()) for name, file in request.files.items(multi=True)]
+    parts: dict[str, bytes] = {}
+    for name, content in sent:
+        if name not in ("file", *optional) or name in parts:
+            advice = f"An upload has one 'file', at most one {quoted(optional)}, and nothing else."
+            raise InvalidInputError.at((name or "",), advice)
+        parts[name] = content
+    if "file" not in parts:
+        raise InvalidInputError.at(("file",), "Send it as 'file': curl -F file=@model.mps")
+    return parts
+
+
+def json_part(parts: Mapping[str, bytes], name: str) -> Any:
+    if name not in parts:
+        raise InvalidInputError.at((name,), "Send it as a form field that holds JSON text.")
+    try:
+        return parse_json(parts[name])
+    except UnreadableError as error:
+        raise InvalidInputError.at((name,), str(error)) from None
+    except InvalidInputError as error:
+        raise error.under(name) from None
 
 
 @contextmanager

@@ -14,9 +14,10 @@ from alphacut_services.api.queries import JobsQuery, SubmitQuery, ValuesQuery, W
 from alphacut_services.api.routing import Routes, caller, no_content, page_of, reply, service
 from alphacut_services.jobs import cancellation, feedback
 from alphacut_services.jobs.submission import add_job, check_job, replayed_job, size_of
-from alphacut_services.store import interim, jobs
+from alphacut_services.store import interim, job_lists, jobs
 from alphacut_services.store.documents import job_document
 from alphacut_services.store.errors import ConflictError
+from alphacut_services.store.job_lists import JobFilter
 from alphacut_services.store.records import Job
 
 routes = Routes("jobs", "A method run on a problem, in one round or several.")
@@ -34,7 +35,7 @@ def create_job(query: dict[str, Any]) -> Response:
     """Submit a job. With `dry_run`, only check it."""
     if query["dry_run"]:
         with json_body() as body:
-            problem, warnings = check_job(service(), caller(), body).applied
+            problem, warnings = check_job(service(), caller(), body)[1]
         return reply({"valid": True, "size": size_of(problem), "warnings": warnings})
     job = _submit()
     structlog.contextvars.bind_contextvars(job_id=job.id)
@@ -49,15 +50,15 @@ def _submit() -> Job:
             with service().database.read() as connection:
                 if earlier := replayed_job(connection, caller(), key):
                     return earlier
-        return add_job(service(), caller(), check_job(service(), caller(), body), key)
+        return add_job(service(), caller(), check_job(service(), caller(), body)[0], key)
 
 
 @routes("GET", "/v1/jobs", {200: JobPageSchema}, query=JobsQuery)
 def list_jobs(query: dict[str, Any]) -> Response:
     """List jobs, newest first."""
-    cursor, limit = query.pop("cursor", None), query.pop("limit")
+    limit = query.pop("limit")
     with service().database.read() as connection:
-        found = jobs.page(connection, caller().tenant, cursor, limit + 1, query)
+        found = job_lists.page(connection, caller().tenant, JobFilter(**query), limit + 1)
     return page_of([job_document(job) for job in found], limit)
 
 

@@ -5,8 +5,6 @@ from typing import Any
 
 from flask import Response, request
 
-from alphacut.core.errors import InvalidInputError
-from alphacut.model.problem import Rule
 from alphacut.model.rules import apply_rules
 from alphacut_schemas.api.problem import (
     ProblemSchema,
@@ -20,11 +18,10 @@ from alphacut_schemas.api.replies.problems import (
     ProblemSummarySchema,
     StoredProblemSchema,
 )
-from alphacut_schemas.common.json_text import parse_json
-from alphacut_schemas.common.limits import MAX_NAME_LENGTH, UnreadableError
+from alphacut_schemas.common.limits import MAX_NAME_LENGTH
 from alphacut_schemas.formats import read_problem, write_table
 from alphacut_schemas.stored.problem import restore_problem
-from alphacut_services.api.bodies import in_turn, json_body, request_key, uploaded_form
+from alphacut_services.api.bodies import in_turn, json_body, json_part, request_key, upload_parts
 from alphacut_services.api.queries import FormatQuery, PageQuery
 from alphacut_services.api.routing import (
     TABLE_TYPES,
@@ -76,9 +73,9 @@ def create_problem(query: dict[str, Any]) -> Response:
 
 
 def _add_upload() -> ProblemRow:
-    parts = _upload_parts()
-    content, rules_text = parts["file"], parts.get("uncertainty", b"").strip()
-    rules = _uploaded_rules(rules_text) if rules_text else None
+    parts = upload_parts(optional=["uncertainty", "sheet"])
+    content, has_rules = parts["file"], parts.get("uncertainty", b"").strip()
+    rules = load_rules(json_part(parts, "uncertainty")) if has_rules else None
     filename = request.files["file"].filename if "file" in request.files else None
     with in_turn(content):
         problem, notices = read_problem(content, filename, service().settings.limits)
@@ -88,34 +85,6 @@ def _add_upload() -> ProblemRow:
             problem = replace(problem, name=filename[:MAX_NAME_LENGTH])
         key = request_key(rules and dump_rules(rules), content)
         return add_problem(service(), caller(), check_problem(problem, notices), key)
-
-
-def _upload_parts() -> dict[str, bytes]:
-    form = uploaded_form()
-    if "\ufffd" in form.get("file", ""):
-        advice = "Send a file that is not UTF-8 text with its name: curl -F file=@model.csv"
-        raise InvalidInputError.at(("file",), advice)
-    sent = [(name, text.encode()) for name, text in form.items(multi=True)]
-    sent += [(name, file.read()) for name, file in request.files.items(multi=True)]
-    parts: dict[str, bytes] = {}
-    for name, content in sent:
-        if name not in ("file", "uncertainty") or name in parts:
-            advice = "An upload has one 'file' and at most one 'uncertainty', and nothing else."
-            raise InvalidInputError.at((name or "",), advice)
-        parts[name] = content
-    if "file" not in parts:
-        raise InvalidInputError.at(("file",), "Send the model as 'file': curl -F file=@model.mps")
-    return parts
-
-
-def _uploaded_rules(text: bytes) -> tuple[Rule, ...]:
-    try:
-        data = parse_json(text)
-    except UnreadableError as error:
-        raise InvalidInputError.at(("uncertainty",), str(error)) from None
-    except InvalidInputError as error:
-        raise error.under("uncertainty") from None
-    return load_rules(data)
 
 
 @routes("GET", "/v1/problems", {200: ProblemPageSchema}, query=PageQuery)

@@ -75,6 +75,7 @@ def _result(query: dict[str, Any], job_id: str, number: int | None) -> Response:
         "method": job.method,
         "message": found.prompt["message"],
         "decision": decision,
+        "suggested_changes": found.prompt.get("suggested_changes"),
         **result_document(stored, query["values"], encoded=kind == "json", accepted=accepted),
     }
     if kind == "json":

@@ -38,6 +38,8 @@ def cancel(service: Service, caller: Caller, job_id: str) -> Job:
 def delete(service: Service, caller: Caller, job_id: str) -> None:
     with service.database.write() as connection:
         job = jobs.get(connection, caller.tenant, job_id, locked=True)
+        if job.batch_id:
+            raise ConflictError(f"The job is a scenario. Delete its batch, {job.batch_id}.")
         if job.status not in ENDED:
             raise ConflictError(f"The job has not ended: it is {job.status}. Cancel it first.")
         job_writes.remove(connection, [job_id])

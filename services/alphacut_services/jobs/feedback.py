@@ -6,21 +6,22 @@ import orjson
 
 from alphacut.core.errors import InvalidInputError
 from alphacut.core.status import Status
-from alphacut_schemas.api.job_status import JobStatus
-from alphacut_schemas.api.jobs import FeedbackSchema
+from alphacut_schemas.api.job_status import ENDED, JobStatus
+from alphacut_schemas.api.jobs import REVISABLE, FeedbackSchema
 from alphacut_schemas.common.fields import load
 from alphacut_schemas.common.merge_patch import merge_patch
 from alphacut_schemas.options import load_options
+from alphacut_schemas.rounds.preparation import after
 from alphacut_services.jobs import trail
 from alphacut_services.jobs.endings import headline
 from alphacut_services.jobs.service import Caller, Service
 from alphacut_services.jobs.submission import check_queue_room, origin, replayed_job
 from alphacut_services.jobs.transitions import move
-from alphacut_services.store import idempotency, job_writes, jobs, rounds
+from alphacut_services.store import idempotency, job_writes, jobs, labels, rounds
 from alphacut_services.store.database import lock
 from alphacut_services.store.errors import ConflictError
 from alphacut_services.store.idempotency import RequestKey
-from alphacut_services.store.records import Job, Round
+from alphacut_services.store.records import Job, JsonObject, Round
 from alphacut_services.store.roles import Role
 
 _FEEDBACK = FeedbackSchema()
@@ -38,9 +39,8 @@ def answer(service: Service, caller: Caller, job_id: str, body: Any, key: Reques
         parent = rounds.get(connection, job, _parent_number(job, feedback), vectors=not revising)
     snapshot, said = None, {name: feedback.get(name) for name in ("author", "comment")}
     if revising:
-        options = _revised_options(service, job, parent, feedback)
         changes = {
-            "options": options,
+            **_revised(service, job, parent, feedback),
             "origin": origin(caller, feedback),
             **job_writes.fresh_round(),
         }
@@ -60,6 +60,7 @@ def answer(service: Service, caller: Caller, job_id: str, body: Any, key: Reques
             check_queue_room(connection, service, caller)
         status = JobStatus.QUEUED if revising else JobStatus.SUCCEEDED
         job = move(connection, job, status, error=None, **changes)
+        labels.add_author(connection, job, origin(caller, feedback)["author"])
         idempotency.remember(connection, key, job.id)
         action = feedback["action"]
         trail.record(connection, caller, action, job, snapshot, round=parent.number, **said)
@@ -70,7 +71,11 @@ def answer(service: Service, caller: Caller, job_id: str, body: Any, key: Reques
 
 def _check_turn(job: Job, feedback: dict[str, Any]) -> None:
     if job.status != JobStatus.AWAITING_FEEDBACK:
-        raise ConflictError(f"The job is not waiting for feedback: its status is {job.status}.")
+        advice = f' To go on from it, submit a job with "from_job": "{job.id}".'
+        raise ConflictError(
+            f"The job is not waiting for feedback: its status is {job.status}."
+            + advice * (job.status in ENDED)
+        )
     if feedback["round"] != job.round:
         raise ConflictError(
             f"The job's latest round is {job.round}, not {feedback['round']}. "
@@ -85,21 +90,33 @@ def _parent_number(job: Job, feedback: dict[str, Any]) -> int:
     return number
 
 
-def _revised_options(service: Service, job: Job, parent: Round, feedback: dict[str, Any]) -> Any:
+def _revised(service: Service, job: Job, parent: Round, feedback: JsonObject) -> JsonObject:
     if job.round >= service.settings.max_rounds:
         raise InvalidInputError.at(
             ("action",),
             f"The job has had {job.round} rounds, the limit. Accept a plan, or start a new job.",
         )
-    patch = feedback.get("options", parent.prompt["suggested"])
-    if patch is None:
-        raise InvalidInputError.at(
-            ("options",), f"Round {parent.number} suggests no change, so say what to change."
-        )
-    options = merge_patch(parent.options, patch)
-    problem, _ = service.problems.applied(job.problem_id, job.uncertainty)
-    load_options(job.method, options, problem)
-    return options
+    if feedback.keys().isdisjoint(REVISABLE):
+        feedback = _suggestion(parent)
+    changes = after(
+        service.problems.written(job.problem_id), parent.changes, feedback.get("changes")
+    )
+    uncertainty = feedback.get("uncertainty", parent.uncertainty)
+    options = merge_patch(parent.options, feedback.get("options", {}))
+    load_options(
+        job.method, options, service.problems.applied(job.problem_id, changes, uncertainty)[0]
+    )
+    return {"options": options, "changes": changes, "uncertainty": uncertainty}
+
+
+def _suggestion(parent: Round) -> JsonObject:
+    if (options := parent.prompt["suggested"]) is not None:
+        return {"options": options}
+    if changes := parent.prompt.get("suggested_changes"):
+        return {"changes": changes}
+    raise InvalidInputError.at(
+        ("options",), f"Round {parent.number} suggests no change, so say what to change."
+    )
 
 
 def _decision(caller: Caller, parent: Round, feedback: dict[str, Any]) -> dict[str, Any]:

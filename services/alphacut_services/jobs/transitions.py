@@ -6,9 +6,9 @@ from sqlalchemy import Connection
 
 from alphacut_schemas.api.job_status import BUSY, ENDED, TRANSITIONS, JobStatus
 from alphacut_services.runtime.broker import Broker
-from alphacut_services.store import interim, job_writes, outbox, pieces
+from alphacut_services.store import batches, interim, job_writes, outbox, pieces
 from alphacut_services.store.database import now
-from alphacut_services.store.documents import job_event
+from alphacut_services.store.documents import batch_event, job_event
 from alphacut_services.store.records import Job
 
 
@@ -32,6 +32,11 @@ def move(connection: Connection, job: Job, status: JobStatus, **columns: Any) ->
     moved = job_writes.change(connection, job, **changes | columns)
     if moved.webhook_url and status not in BUSY:
         outbox.post(connection, moved.tenant, moved.webhook_url, job_event(moved), job_id=moved.id)
+    if moved.batch_id and status in ENDED:
+        batch = batches.count_ended(connection, moved.batch_id)
+        if batch.finished_at and batch.webhook_url:
+            event = batch_event(batch, batches.scenarios(connection, batch))
+            outbox.post(connection, batch.tenant, batch.webhook_url, event, batch_id=batch.id)
     return moved
 
 
@@ -41,3 +46,5 @@ def announce(broker: Broker, job: Job) -> None:
         broker.wake_worker()
     else:
         broker.announce_settled(job.id)
+        if job.batch_id:
+            broker.announce_settled(job.batch_id)

@@ -4,13 +4,19 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from threading import Event, Lock, Thread
+from typing import TypeVar
+
+from sqlalchemy import Connection
 
 from alphacut_schemas.api.job_status import BUSY
 from alphacut_services.runtime.broker import BROKER_ERRORS, Broker
-from alphacut_services.store import jobs
+from alphacut_services.store import batches, jobs
 from alphacut_services.store.database import DATABASE_ERRORS, Database
-from alphacut_services.store.records import Job
+from alphacut_services.store.records import Batch, Job
+
+WatchedT = TypeVar("WatchedT", Job, Batch)
 
 _SWEEP_SECONDS = 0.5
 
@@ -35,20 +41,34 @@ class Watcher:
 
     def wait(self, job: Job, seconds: float) -> Job:
         """The job as soon as it is neither queued nor running, or as it is when time is up."""
-        if job.status not in BUSY or not seconds:
-            return job
+        read = partial(jobs.get, tenant=job.tenant, job_id=job.id)
+        return self._wait(job, seconds, read, lambda job: job.status in BUSY)
+
+    def wait_for_batch(self, batch: Batch, seconds: float) -> Batch:
+        read = partial(batches.get, tenant=batch.tenant, batch_id=batch.id)
+        return self._wait(batch, seconds, read, lambda batch: not batch.finished_at)
+
+    def _wait(
+        self,
+        watched: WatchedT,
+        seconds: float,
+        read: Callable[[Connection], WatchedT],
+        is_busy: Callable[[WatchedT], bool],
+    ) -> WatchedT:
+        if not is_busy(watched) or not seconds:
+            return watched
         end = time.monotonic() + seconds
-        # The job may have just been accepted, and that news must get out whatever happens next.
-        with self._watching(job.id) as changed, suppress(*DATABASE_ERRORS):
+        # It may have just been accepted, and that news must get out whatever happens next.
+        with self._watching(watched.id) as changed, suppress(*DATABASE_ERRORS):
             while changed:
                 changed.clear()
                 with self._database.read() as connection:
-                    job = jobs.get(connection, job.tenant, job.id)
+                    watched = read(connection)
                 left = end - time.monotonic()
-                if job.status not in BUSY or left <= 0 or not self._serving():
+                if not is_busy(watched) or left <= 0 or not self._serving():
                     break
                 changed.wait(left)
-        return job
+        return watched
 
     @contextmanager
     def _watching(self, job_id: str) -> Iterator[Event | None]:
@@ -88,6 +108,7 @@ class Watcher:
                 try:
                     with self._database.read() as connection:
                         watched -= jobs.still_busy(connection, list(watched))
+                        watched -= batches.still_running(connection, list(watched))
                 except Exception:
                     # The woken polls meet the same error, and answer for it.
                     pass

@@ -1,16 +1,27 @@
 """Stored rows as clients see them. `alphacut_schemas.api.replies` describes these shapes."""
 
+from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 from alphacut.methods.catalogue import offer
-from alphacut_services.store.records import Job, ProblemHead, RoundHead
+from alphacut_services.store.records import Batch, Job, ProblemHead, RoundHead, Scenario
 
 _AS_STORED = (
     "id",
     "status",
     "method",
+    "name",
+    "author",
     "problem_id",
+    "problem_name",
+    "batch_id",
+    "from_job",
+    "from_job_round",
     "outcome",
+    "objectives",
+    "hold_rate",
+    "simulate",
     "prompt",
     "error",
     "interactive",
@@ -28,10 +39,11 @@ _AS_STORED = (
     "finished_at",
     "metadata",
     "uncertainty",
+    "changes",
     "options",
 )
 # These can be large, and the receiver of a webhook sent them itself.
-_LEFT_OUT_OF_EVENTS = ("options", "uncertainty", "webhook_url")
+_LEFT_OUT_OF_EVENTS = ("options", "uncertainty", "changes", "webhook_url")
 
 
 def job_document(job: Job) -> dict[str, Any]:
@@ -76,6 +88,8 @@ def round_document(job: Job, finished: RoundHead) -> dict[str, Any]:
         "round": finished.number,
         "outcome": finished.outcome,
         "options": finished.options,
+        "changes": finished.changes,
+        "uncertainty": finished.uncertainty,
         **finished.origin,
         "prompt": finished.prompt,
         "error": finished.error,
@@ -84,3 +98,27 @@ def round_document(job: Job, finished: RoundHead) -> dict[str, Any]:
         "finished_at": finished.finished_at,
         "links": {"result": f"/v1/jobs/{job.id}/rounds/{finished.number}"},
     }
+
+
+def batch_document(batch: Batch, scenarios: Sequence[Scenario] | None = None) -> dict[str, Any]:
+    address = f"/v1/batches/{batch.id}"
+    document = {
+        "id": batch.id,
+        "name": batch.name,
+        "problem_id": batch.problem_id,
+        "status": "finished" if batch.finished_at else "running",
+        "progress": {"done": batch.ended, "total": batch.total},
+        "metadata": batch.metadata,
+        "created_at": batch.created_at,
+        "finished_at": batch.finished_at,
+        "links": {"self": address, "cancel": f"{address}/cancel"},
+    }
+    if scenarios is None:
+        return document
+    shown = [asdict(one) for one in scenarios]
+    return document | {"scenarios": [{"job_id": one.pop("id"), **one} for one in shown]}
+
+
+def batch_event(batch: Batch, scenarios: Sequence[Scenario]) -> dict[str, Any]:
+    data = batch_document(batch, scenarios)
+    return {"type": "batch.finished", "timestamp": batch.finished_at, "data": data}

@@ -17,7 +17,7 @@ from sqlalchemy import (
 )
 
 from alphacut_schemas.api.job_status import JobStatus
-from alphacut_services.store import idempotency
+from alphacut_services.store import idempotency, labels
 from alphacut_services.store.database import Clock, now
 from alphacut_services.store.identifiers import new_id
 from alphacut_services.store.records import Job
@@ -59,10 +59,18 @@ def fresh_round() -> dict[str, Any]:
 
 
 def add(connection: Connection, **columns: Any) -> Job:
-    moment = now()
-    row = {"id": new_id(), "status": JobStatus.QUEUED, "round": 0, **fresh_round(), **columns}
-    added = connection.execute(_INSERT, {**row, "created_at": moment, "updated_at": moment})
-    return Job.from_row(added.one())
+    return add_all(connection, [columns])[0]
+
+
+def add_all(connection: Connection, each: Sequence[dict[str, Any]]) -> list[Job]:
+    """Their ids, and their places in the queue, are in the order given."""
+    rows, moment = [], now()
+    first = {"status": JobStatus.QUEUED, "round": 0, "created_at": moment, "updated_at": moment}
+    for job_id, columns in zip(sorted(new_id() for _ in each), each, strict=True):
+        rows.append({"id": job_id, **first, **fresh_round(), **columns})
+    added = [Job.from_row(row) for row in connection.execute(_INSERT, rows)]
+    labels.add(connection, added)
+    return sorted(added, key=lambda job: job.id)
 
 
 def change(connection: Connection, job: Job, **columns: Any) -> Job:

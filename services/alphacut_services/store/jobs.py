@@ -1,6 +1,6 @@
 """Reads stored jobs. `job_writes` changes them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 
 from sqlalchemy import Connection, bindparam, func, select
@@ -24,14 +24,6 @@ def get(connection: Connection, tenant: str, job_id: str, locked: bool = False) 
     if row := connection.execute(query, {"tenant": tenant, "id": job_id}).first():
         return Job.from_row(row)
     raise NotFoundError("job")
-
-
-def page(
-    connection: Connection, tenant: str, before: str | None, limit: int, filters: Mapping[str, str]
-) -> list[Job]:
-    query = _OWN.where(jobs.c.id < before) if before else _OWN
-    query = query.filter_by(**filters).order_by(jobs.c.id.desc()).limit(limit)
-    return [Job.from_row(row) for row in connection.execute(query, {"tenant": tenant})]
 
 
 def queued_for(connection: Connection, tenant: str) -> int:

@@ -142,3 +142,31 @@ class ProblemHead:
     id: str
     created_at: datetime
     summary: JsonObject
+
+
+@dataclass(frozen=True, slots=True)
+class Batch:
+    id: str
+    tenant: str
+    problem_id: str
+    name: str | None
+    metadata: JsonObject | None
+    webhook_url: str | None
+    total: int
+    ended: int
+    created_at: datetime
+    finished_at: datetime | None
+
+
+@dataclass(frozen=True, slots=True)
+class Scenario:
+    """What a comparison shows of a batch's job."""
+
+    id: str
+    name: str
+    method: str
+    status: str
+    outcome: str | None
+    objectives: JsonObject | None
+    hold_rate: float | None
+    error: Error | None

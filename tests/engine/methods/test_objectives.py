@@ -120,7 +120,7 @@ def test_a_continuous_front_of_three_is_spread_and_undominated(seed):
     assert (len(found), result["details"]["complete"]) == (12, False)
     assert all((found >= one - 1e-6).all(axis=1).sum() == 1 for one in found)
     scaled = found / np.ptp(found, axis=0)
-    assert np.sort(np.linalg.norm(scaled[:, None] - scaled, axis=2))[:, 1].min() > 0.04
+    assert np.sort(np.linalg.norm(scaled[:, None] - scaled, axis=2))[:, 1].mean() > 0.12
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -120,8 +120,8 @@ def test_retention_removes_only_ended_jobs_and_their_inline_problems(database):
         move(connection, ended, JobStatus.SUCCEEDED)
         move(connection, on_stored, JobStatus.CANCELLED)
         move(connection, waiting, JobStatus.AWAITING_FEEDBACK)
-        assert retention.remove_batch(connection, now() - timedelta(days=1)) == 0
-        retention.remove_batch(connection, now() + timedelta(days=1))
+        assert retention.remove_some(connection, now() - timedelta(days=1)) == 0
+        retention.remove_some(connection, now() + timedelta(days=1))
         assert connection.scalars(select(tables.jobs.c.id)).all() == [waiting.id]
         kept = set(connection.scalars(select(tables.problems.c.id)))
     assert kept == {on_stored.problem_id, waiting.problem_id}

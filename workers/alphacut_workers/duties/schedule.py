@@ -80,7 +80,7 @@ class Duties:
     def _remove_older_than(self, kept: timedelta) -> None:
         while True:
             with self._database.write() as connection:
-                removed = retention.remove_batch(connection, now() - kept)
+                removed = retention.remove_some(connection, now() - kept)
             if not removed:
                 return
             log.info("retention removed old jobs and problems", count=removed)

@@ -67,6 +67,7 @@ class RoundAttempt(Attempt):
             job.options,
             Limits(job.solver, job.time_limit, job.mip_gap, job.simulate),
             self._earlier(connection),
+            is_scenario=job.batch_id is not None,
             resumed=pieces.any_of(connection, job),
         )
 

@@ -28,6 +28,7 @@ class Order:
     options: dict[str, Any]
     limits: Limits
     earlier: tuple[bytes, bytes | None] | None
+    is_scenario: bool
     resumed: bool
 
 

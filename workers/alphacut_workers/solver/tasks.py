@@ -20,6 +20,7 @@ from alphacut.rounds.pieces import PieceSet, Solved
 from alphacut.rounds.result import Result
 from alphacut.solving.solver import is_installed
 from alphacut_schemas.options import load_options
+from alphacut_schemas.rounds.repair import repair_changes
 from alphacut_schemas.stored.result import (
     StoredResult,
     have_same_vectors,
@@ -120,6 +121,8 @@ class RoundTask(Task):
         context.warnings.extend(notices)
         if order.earlier:
             context.earlier = restore_result(StoredResult(*order.earlier))
+        if order.is_scenario:
+            context.start_from(self._memory.warm_start(stored, order.limits))
         options = load_options(order.method, order.options, problem)
         result = all_methods()[order.method].run_round(problem, options, context)
         if _numbers_in(result) > _MOST_NUMBERS:
@@ -136,10 +139,16 @@ class RoundTask(Task):
             kept.vectors,
             result.seconds,
             suggested=_as_json(result.suggested),
+            suggested_changes=self._repair(stored, result),
             same_vectors=same,
             steps=max(1, self._progress[1]),
             spent=context.deadline.abandoned,
         )
+
+    def _repair(self, stored: Problem, result: Result) -> Any:
+        if not (repair := result.details.get("repair")):
+            return None
+        return repair_changes(stored, self._order.changes, self._order.uncertainty, repair)
 
     def new_best(self) -> BestSoFar | None:
         make, started = self.context.make_best, time.monotonic()

@@ -22,8 +22,8 @@ _SLABS = 8
 _FIRST_LOOK = 7
 # With more plans to choose from, those that are kept lie more evenly.
 _SURPLUS = 1.5
-# The first look tells a front's size to about this factor.
-_DOUBT = 2.0
+# When fewer blind solves than this find a new plan, few plans are left to find.
+_LEAST_YIELD = 0.6
 
 
 class Front:
@@ -45,15 +45,15 @@ class Front:
         return self._is_exact and not self._open
 
     def search(self, points: int, on_step: Callable[[], None]) -> None:
-        context, has_walked = self._context, not self._space.program.integer.all()
-        began, solves = context.deadline.remaining, 0
-        while self._open and len(self.plans) <= _SURPLUS * points and context.deadline.remaining:
+        deadline, may_walk = self._context.deadline, bool(self._space.program.integer.all())
+        began, known, solves = deadline.remaining, len(self.plans), 0
+        while self._open and len(self.plans) <= _SURPLUS * points and deadline.remaining:
             size, settled = self._size(), len(self._holes)
-            has_time = (
-                size * (began - context.deadline.remaining) < solves * context.deadline.remaining
-            )
-            if not has_walked and solves >= _FIRST_LOOK and size <= points and has_time:
-                pieces, has_walked = self._slabs(2 * points), True
+            has_time = size * (began - deadline.remaining) < solves * deadline.remaining
+            is_small = size <= points and has_time
+            is_drained = len(self.plans) - known < _LEAST_YIELD * solves
+            if may_walk and solves >= _FIRST_LOOK and (is_small or is_drained):
+                pieces, may_walk = self._slabs(2 * points), False
             else:
                 pieces = self._largest_gaps()
             self._solve(pieces, on_step)
@@ -80,7 +80,9 @@ class Front:
         """A guess from how far plans lie above floors that were set blindly."""
         sides = [np.subtract(hole.high, hole.low) for hole in self._holes]
         shares = [(one / self._space.spans[1:]).prod() for one in sides if np.isfinite(one).all()]
-        return _DOUBT / float(np.mean(shares)) if shares else 0.0
+        # On a curve, blind floors favour wide gaps. Beyond, a plan's share has several corners.
+        bias = 2.0 if len(self._worst) == 2 else 0.5
+        return bias / float(np.mean(shares)) if shares else 0.0
 
     def _largest_gaps(self) -> list[Walk]:
         """Floors far from every known plan, or else the corners that those floors cannot reach."""

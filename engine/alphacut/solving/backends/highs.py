@@ -98,6 +98,8 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
             for name, value in (_USUAL | self.optionsDict).items():
                 self._live.setOptionValue(name, value)
             _pass_whole(self._live, program)
+            if attempt.search.basis is not None and not program.integer.any():
+                self._live.setBasis(attempt.search.basis)
         elif not attempt.number or program is not self.model.program:
             self._update(self.model.program, program, attempt.search.basis)
         self.model = ArrayModel(program)

@@ -28,6 +28,7 @@ class PromptSchema(Reply):
     round = always(fields.Integer)
     message = always(fields.String)
     suggested = nullable(fields.Dict, about="A merge patch of the options.")
+    suggested_changes = fields.Dict(allow_none=True, metadata={"description": "A repair."})
 
 
 class DecisionSchema(Reply):
@@ -51,6 +52,10 @@ def objective_values() -> Any:
     return nullable(fields.Dict, values=fields.Nested(ObjectiveValueSchema))
 
 
+def outcome_field() -> Any:
+    return nullable(fields.String, validate=validate.OneOf([*OUTCOMES, None]))
+
+
 class BestSoFarSchema(Reply):
     objectives = objective_values()
     found_at = always(fields.DateTime)
@@ -60,11 +65,21 @@ class JobSchema(Reply):
     id = always(fields.String)
     status = always(fields.String, validate=validate.OneOf(JOB_STATUSES))
     method = always(fields.String)
+    name = nullable(fields.String)
+    author = nullable(fields.String, about="Who submitted it.")
     problem_id = always(fields.String)
+    problem_name = nullable(fields.String)
+    batch_id = nullable(fields.String)
+    from_job = nullable(fields.String)
+    from_job_round = nullable(fields.Integer)
+    changes = nullable(fields.Dict, about="All that led to the latest round, as one patch.")
+    simulate = nullable(fields.Integer)
     options = always(fields.Dict, about="Of the latest round asked for, as sent.")
     uncertainty = nullable(fields.List, fields.Dict())
     round = nullable(fields.Integer, about="The latest finished, from 1.")
-    outcome = nullable(fields.String, validate=validate.OneOf([*OUTCOMES, None]))
+    outcome = outcome_field()
+    objectives = objective_values()
+    hold_rate = nullable(fields.Float, about="Like `objectives`, of the accepted or advised plan.")
     progress = always(fields.Nested, ProgressSchema)
     best_so_far = nullable(fields.Nested, BestSoFarSchema, about="While a long round runs.")
     stopping = always(fields.Boolean, about="The round in hand has been asked to end.")
@@ -96,6 +111,8 @@ class RoundSchema(Reply):
     round = always(fields.Integer)
     outcome = always(fields.String, validate=validate.OneOf(OUTCOMES))
     options = always(fields.Dict)
+    changes = nullable(fields.Dict, about="To the stored problem, as one patch.")
+    uncertainty = nullable(fields.List, fields.Dict(), about="Null for the problem's own rules.")
     feedback = nullable(fields.Dict, about="The answer that asked for this round.")
     from_round = nullable(fields.Integer, about="The round that it revises.")
     author = nullable(fields.String)

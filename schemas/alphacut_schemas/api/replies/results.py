@@ -16,6 +16,7 @@ from alphacut_schemas.api.replies.jobs import DecisionSchema, ObjectiveValueSche
 class PlanSchema(Reply):
     status = always(fields.String, validate=validate.OneOf(OUTCOMES[:-1]))
     values = fields.Dict(values=fields.Float())
+    hold_rate = fields.Float(allow_none=True)
     objectives = fields.Dict(values=fields.Nested(ObjectiveValueSchema))
 
 
@@ -27,6 +28,7 @@ class ResultSchema(Reply):
     recommended = nullable(fields.Integer, about="An index into `plans`.")
     decision = nullable(fields.Nested, DecisionSchema, about="Set on the accepted round.")
     plans = list_of(PlanSchema)
+    suggested_changes = fields.Dict(allow_none=True, metadata={"description": "A repair."})
     details = always(fields.Dict)
     warnings = list_of(NoticeSchema)
     solves = always(fields.Integer)

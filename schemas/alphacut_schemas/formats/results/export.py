@@ -31,7 +31,7 @@ class _Section:
 
     def rows(self, typed: bool) -> Iterator[list[Value]]:
         for label in self.labels:
-            yield [_cell(label, typed), *(_cell(one.get(label), typed) for one in self.columns)]
+            yield [cell_of(label, typed), *(cell_of(one.get(label), typed) for one in self.columns)]
 
 
 def export_result(document: Document, file_format: TableFormat) -> bytes:
@@ -42,7 +42,7 @@ def export_result(document: Document, file_format: TableFormat) -> bytes:
     return xlsx_bytes(_sheets(document, sections))
 
 
-def _cell(value: Any, typed: bool) -> Value:
+def cell_of(value: Any, typed: bool) -> Value:
     if type(value) is float:
         return value + 0.0
     if isinstance(value, bool):
@@ -156,7 +156,7 @@ def _csv_rows(document: Document, sections: list[_Section]) -> Iterator[Sequence
         yield from ([section.name, *row] for row in section.rows(typed=False))
     padding = [None] * (len(headings) - 1)
     for name, label, value in _facts(document):
-        yield [name, _cell(label, typed=False), _cell(value, typed=False), *padding]
+        yield [name, cell_of(label, typed=False), cell_of(value, typed=False), *padding]
 
 
 def _sheets(document: Document, sections: list[_Section]) -> Iterator[Sheet]:
@@ -194,7 +194,7 @@ def _sheets(document: Document, sections: list[_Section]) -> Iterator[Sheet]:
 
 
 def _list_sheet(title: str, pairs: list[tuple[str, Any]]) -> Sheet:
-    rows = [[_cell(label, typed=True), _cell(value, typed=True)] for label, value in pairs]
+    rows = [[cell_of(label, typed=True), cell_of(value, typed=True)] for label, value in pairs]
     longest = max((len(label) for label, _ in pairs), default=0)
     return Sheet(
         title, [["name", "value"], *rows], [min(max(longest + 3, 14), 60), 90], is_prose=True

@@ -30,7 +30,11 @@ _WITH_DECIMAL_MARK = {
     for mark, other in (".,", ",.")
 }
 _PLUS_MINUS = re.compile(r"±|\+/?-")
-_ACCOUNTING = re.compile(r"\([0-9]{1,3},[0-9]{3}(?:\.[0-9]+)?\)")
+_ACCOUNTING = re.compile(r"\([0-9]{1,3}(?:,[0-9]{3})+(?:\.[0-9]+)?\)")
+_DECIMAL_IN_BRACKETS = re.compile(r"\([0-9.]+,[0-9]+\)")
+_MONEY_IN_BRACKETS = re.compile(r"\(\s*([$€£¥][0-9.,\s]+|[0-9.,\s]+[$€£¥])\s*\)")
+_SPACED_PAIR = re.compile(r"[0-9]{1,3} [0-9]{3}")
+SPLIT_NUMBER = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?")
 _SPELLINGS = "Write a number, 20±1, 20±5%, 4..6 or (4, 5, 7), or leave the cell empty."
 
 
@@ -82,6 +86,10 @@ class NumberReader:
             raise CellError(f"{excerpt(cell.strip())} is not a number. {hint}") from None
 
     def _spelling(self, text: str) -> Any:
+        if (money := _MONEY_IN_BRACKETS.fullmatch(text)) and ", " not in text:
+            amount = -self._number(money[1])
+            self.doubt = f"{excerpt(text)} was read as {amount:.15g}"
+            return amount
         if text[:1] + text[-1:] in ("()", "[]"):
             return self._corners(text)
         if len(parts := _PLUS_MINUS.split(text)) == 2:
@@ -119,14 +127,17 @@ class NumberReader:
                 "minus sign, and split corners by ';' if they have decimal commas."
             )
         corners = [self._number(part, marks=".") for part in parts]
-        if uneven or _ACCOUNTING.fullmatch(text):
+        may_be_decimal = bool(_DECIMAL_IN_BRACKETS.fullmatch(text))
+        if uneven or may_be_decimal or _ACCOUNTING.fullmatch(text):
             if not self._settled:
                 raise UndecidedError
             if "," in self._marks_seen:
                 raise CellError(
-                    f"The commas in {excerpt(text)} are ambiguous. Split corners by ';'."
+                    f"The commas in {excerpt(text)} are ambiguous. Split corners by ';', and "
+                    "write a negative number with a minus sign."
                 )
-            self.doubt = f"{excerpt(text)} was read as {len(corners)} corners"
+            if uneven or self.origin == "semicolons" or _ACCOUNTING.fullmatch(text):
+                self.doubt = f"{excerpt(text)} was read as {len(corners)} corners"
         return corners
 
     def _numbers(self, texts: list[str]) -> list[float]:
@@ -155,6 +166,10 @@ class NumberReader:
         is_telling = len(marks) > 1
         if is_telling and (two_ways := _TWO_WAYS.fullmatch(digits)):
             marks = two_ways[1] if exponent else self._decimal_mark(digits, two_ways[1])
+            if marks == two_ways[1] and _CURRENCY.search(text):
+                self.doubt = f"{excerpt(text)} was read with three decimals, not as thousands"
+        if _SPACED_PAIR.fullmatch(digits):
+            self.doubt = f"'{digits}' was read as the one number {digits.replace(' ', '')}"
         for mark in marks:
             if parts := _WITH_DECIMAL_MARK[mark].fullmatch(digits):
                 if is_telling and not self._settled and ("." in digits or "," in digits):
@@ -176,6 +191,9 @@ class NumberReader:
             if self.origin != "commas":
                 self.doubt = f"'{digits}' was read as {as_decimal}, not as {as_whole}"
             return mark
+        if not self._marks_seen and self.origin in _USUAL_MARKS:
+            self.doubt = f"'{digits}' was read as {as_whole}, not as {as_decimal}"
+            return _USUAL_MARKS[self.origin]
         raise CellError(
             f"'{digits}' may mean {as_whole} or {as_decimal}, and the table's other numbers do not "
             f"show which. Write {as_whole}, or {digits}0 for the smaller one."

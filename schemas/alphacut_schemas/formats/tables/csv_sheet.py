@@ -4,20 +4,20 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 
 from alphacut.core.status import Notice
 from alphacut.model.problem import Problem
 from alphacut_schemas.common.assembly import SENSES, check_size
 from alphacut_schemas.common.limits import Limits, TooLargeError
-from alphacut_schemas.formats.common.faults import file_error
+from alphacut_schemas.formats.common.faults import excerpt, file_error
 from alphacut_schemas.formats.common.text import blocks
-from alphacut_schemas.formats.tables.cell_numbers import Origin
+from alphacut_schemas.formats.tables.cell_numbers import SPLIT_NUMBER, Origin
 from alphacut_schemas.formats.tables.grid import MAX_CELLS, MAX_TITLE_ROWS, Row, is_header
 from alphacut_schemas.formats.tables.layout import NO_HEADER
 from alphacut_schemas.formats.tables.reading import read_table
 
-_ORIGINS: dict[str, Origin] = {",": "commas", ";": "semicolons", "\t": "other", "|": "other"}
+ORIGINS: dict[str, Origin] = {",": "commas", ";": "semicolons", "\t": "other", "|": "other"}
 _SEPARATOR_LINE = re.compile(r'"?sep=.["\s,;]*?\n', re.IGNORECASE)
 _SPARE_COLUMNS = 20_000
 _LONGEST_FORGIVEN = 2**22
@@ -26,10 +26,10 @@ _TITLE_LINES = 10 * MAX_TITLE_ROWS
 
 def find_delimiter(text: str, limits: Limits) -> str | None:
     """The one under which an early row is a header."""
-    for delimiter in _ORIGINS:
+    for delimiter in ORIGINS:
         if delimiter not in text:
             continue
-        rows = islice(_records(text, delimiter, limits, strict=False), _TITLE_LINES)
+        rows = islice(records(text, delimiter, limits, strict=False), _TITLE_LINES)
         try:
             if any(is_header(cells) for _, cells in rows):
                 return delimiter
@@ -51,11 +51,11 @@ def read_csv(text: str, limits: Limits) -> tuple[Problem, list[Notice]]:
     check_size(limits, rows=sum(text.count(f"{delimiter}{one}{delimiter}") for one in SENSES))
     cut_off: list[Notice] = []
     rows = _whole_rows(text, delimiter, limits, cut_off)
-    problem, notices = read_table(rows, _ORIGINS[delimiter], limits)
+    problem, notices = read_table(rows, ORIGINS[delimiter], limits)
     return problem, notices + cut_off
 
 
-def _records(
+def records(
     text: str, delimiter: str, limits: Limits, strict: bool
 ) -> Iterator[tuple[int, list[str]]]:
     """Each record, numbered as a spreadsheet would number its row."""
@@ -82,12 +82,17 @@ def _records(
 def _whole_rows(text: str, delimiter: str, limits: Limits, notices: list[Notice]) -> Iterator[Row]:
     """The rows, watching for a last one that stops short."""
     number, width, last_width, ragged = 0, 0, 0, False
+    longer: list[tuple[int, list[str]]] = []
+    fitting = 0
     try:
-        for number, cells in _records(text, delimiter, limits, strict=True):
+        for number, cells in records(text, delimiter, limits, strict=True):
             if not any(cells):
                 continue
             if not width and is_header(cells):
                 width = last_width = len(cells)
+            if width and len(cells) > width:
+                longer.append((number, cells))
+            fitting += width == len(cells)
             ragged, last_width = ragged or last_width < width, len(cells)
             yield number, cells
     except csv.Error:
@@ -96,11 +101,24 @@ def _whole_rows(text: str, delimiter: str, limits: Limits, notices: list[Notice]
             "Inside double quotes, write a double quote twice.",
             number + 1,
         ) from None
+    if longer and delimiter == ",":
+        notices += _check_longer(longer, is_alone=fitting > 1)
     if last_width < width and not text.rstrip(" ").endswith("\n"):
         cause = f"The last row has {last_width} of {width} cells and no line end"
         if not ragged:
             raise file_error(f"{cause}, so the file may be cut off. Complete the row.", number)
         notices.append(Notice("maybe_cut_off", f"Line {number}: {cause}. Check that it is whole."))
+
+
+def _check_longer(rows: list[tuple[int, list[str]]], is_alone: bool) -> list[Notice]:
+    """A comma in a number gives its line a cell too many. `is_alone` if other lines have not."""
+    advice = "has a cell too many. Put double quotes around a number that holds a comma."
+    for number, cells in rows:
+        pairs = (f"{one.strip('$€£')},{other}" for one, other in pairwise(cells))
+        if (split := next(filter(SPLIT_NUMBER.fullmatch, pairs), None)) and is_alone:
+            raise file_error(f"This line {advice} Is {excerpt(split)} one number?", number)
+    doubtful = [number for number, cells in rows if is_alone and not cells[-1]]
+    return [Notice("line_too_long", f"Line {doubtful[0]} {advice}")] if doubtful else []
 
 
 def csv_bytes(rows: Iterable[Sequence[str | float | None]]) -> bytes:

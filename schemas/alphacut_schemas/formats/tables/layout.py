@@ -1,6 +1,7 @@
 """Finds a table's header, and what each column and each row is for."""
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -20,11 +21,14 @@ from alphacut_schemas.formats.tables.grid import (
     Rows,
     Unusable,
     cell_name,
+    heading_in,
     is_header,
+    is_helper_heading,
     name_in,
     trimmed,
     word_in,
 )
+from alphacut_schemas.formats.tables.helper_columns import Verdict, judge
 
 NO_HEADER = (
     "No header row was found. A table starts with a row such as: name, oats, maize, sense, rhs. "
@@ -40,6 +44,15 @@ _SENSE_SPELLINGS = {
     "max": "max maximize maximise maximum",
 }
 _SENSES = {one: sense for sense, words in _SENSE_SPELLINGS.items() for one in words.split()}
+_TYPE_SPELLINGS = {
+    "continuous": "continuous cont real c",
+    "integer": "integer int i",
+    "binary": "binary bin b",
+}
+TYPES = {one: kind for kind, words in _TYPE_SPELLINGS.items() for one in words.split()}
+_TOTALS = re.compile(r"(?:grand |sub-?)?(?:totals?|sums?):?")
+# In a wider table, only columns with a telling heading or place are checked for being helpers.
+_NARROW = 50
 _CELLS_LISTED = 5
 _SPARE = 1000
 
@@ -108,15 +121,21 @@ class Layout:
         self._skip_titles(titles)
         body = self._collect(rows, limits)
         self.name_column = self._find_name_column(body)
-        self.rows = [row for row in body if self._classify(row)]
+        self.rows = [row for row in body if self._classify(row, is_first=row is body[0])]
         self.variables = self._find_variables()
+        self._drop_helper_columns()
+        self._check_count(limits)
         self._check_other_columns()
         self._name_rows()
 
     def _find_headings(self) -> dict[str, int]:
         columns: dict[str, int] = {}
+        plain = set(map(word_in, self.header.cells.values())) & set(HEADINGS)
         for column, cell in self.header.cells.items():
-            word = word_in(cell)
+            word = word_in(cell) if heading_in(cell) in plain else heading_in(cell)
+            if word == "tolerance" and "%" in word_in(cell):
+                detail = "A tolerance is in the row's own units. Write amounts, or use a rule."
+                raise cell_error(self.header.number, column, detail)
             if word in HEADINGS and columns.setdefault(word, column) != column:
                 raise cell_error(
                     self.header.number,
@@ -169,7 +188,7 @@ class Layout:
             raise cell_error(self.header.number, column, detail)
         return column
 
-    def _classify(self, row: TableRow) -> bool:
+    def _classify(self, row: TableRow, is_first: bool) -> bool:
         """Set the row's kind, or say that it is only a remark."""
         column = self.columns["sense"]
         written, label = row.cells.get(column, ""), word_in(row.cells.get(self.name_column, ""))
@@ -183,6 +202,15 @@ class Layout:
         )
         if lone_text or is_comment or row.cells == self.header.cells:
             self._remarks.skip(row.number, first_column, first)
+            return False
+        words = [word_in(cell) for at, cell in row.cells.items() if at != self.name_column]
+        are_units = is_first and not label and not any(map(_looks_numeric, row.cells.values()))
+        if written == "" and (
+            _TOTALS.fullmatch(label) or (are_units and TYPES.keys().isdisjoint(words))
+        ):
+            lead = "Rows of totals or of units were passed over."
+            shown = excerpt(first if isinstance(first, str) else "")
+            self._remarks.add("rows_skipped", lead, row.number, first_column, shown)
             return False
         if isinstance(written, Unusable):
             raise cell_error(row.number, column, written.reason)
@@ -201,6 +229,8 @@ class Layout:
 
     def _name(self, row: int, column: int, cell: Cell) -> str:
         if isinstance(cell, Unusable):
+            if cell.name:
+                return cell.name
             raise cell_error(row, column, cell.reason)
         name = name_in(cell)
         if len(name) > MAX_NAME_LENGTH:
@@ -224,6 +254,46 @@ class Layout:
                 "stray_variables", lead, header.number, column, excerpt(variables[column])
             )
         return variables
+
+    def _drop_helper_columns(self) -> None:
+        header, last = self.header, max(self.variables)
+        rows = [row.cells for row in self.rows if row.kind not in VARIABLE_ROWS]
+        described = {at for row in self.rows if row.kind in VARIABLE_ROWS for at in row.cells}
+        for column in list(self.variables):
+            heading, is_before = header.cells[column], column < self.name_column
+            is_suspect = is_before or is_helper_heading(heading)
+            is_marked = word_in(heading).startswith("'")
+            if is_marked or not (is_suspect or (column == last and len(self.variables) < _NARROW)):
+                continue
+            verdict = judge(column, heading, rows, list(self.variables), is_before)
+            if column in described and not is_before:
+                continue
+            shown = excerpt(self.variables[column])
+            if verdict is Verdict.HELPER and len(self.variables) > 1:
+                lead = "Columns that number the rows or add them up were passed over."
+                self._remarks.add("columns_skipped", lead, header.number, column, shown)
+                del self.variables[column]
+                for row in self.rows:
+                    row.cells.pop(column, None)
+            elif verdict is not Verdict.VARIABLE:
+                lead = (
+                    "These columns were read as variables, but may be totals or numbering. Delete "
+                    "such a column, or put an apostrophe before a variable's name."
+                )
+                self._remarks.add("doubtful_column", lead, header.number, column, shown)
+
+    def _check_count(self, limits: Limits) -> None:
+        """Refuses a table just past the limit before its cells are read, which takes far longer."""
+        rows = [row.cells for row in self.rows if row.kind not in VARIABLE_ROWS]
+        if sum(map(len, rows)) > limits.nonzeros:
+            counts = Counter(
+                cell for row in rows for at, cell in row.items() if at in self.variables
+            )
+            is_zero = re.compile(r"[-–0.,\s$€£%]*").fullmatch
+            real = (
+                n for cell, n in counts.items() if not (isinstance(cell, str) and is_zero(cell))
+            )
+            check_size(limits, nonzeros=sum(real))
 
     def _holds_notes(self, column: int) -> bool:
         """Whether a column has no number, and is headed as notes or adds words after the model."""

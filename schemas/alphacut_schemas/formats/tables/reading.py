@@ -16,6 +16,7 @@ from alphacut_schemas.common.fields import MAX_FAULTS
 from alphacut_schemas.common.limits import Limits
 from alphacut_schemas.formats.common.faults import excerpt
 from alphacut_schemas.formats.tables.cell_numbers import (
+    SPLIT_NUMBER,
     CellError,
     NumberReader,
     Origin,
@@ -30,6 +31,7 @@ from alphacut_schemas.formats.tables.grid import (
     word_in,
 )
 from alphacut_schemas.formats.tables.layout import (
+    TYPES,
     VARIABLE_ROWS,
     Layout,
     Remarks,
@@ -38,12 +40,6 @@ from alphacut_schemas.formats.tables.layout import (
 )
 
 _INFINITY = re.compile(r"'?([+\-−]?)\s*(?:inf|infinity|∞)")
-_TYPE_SPELLINGS = {
-    "continuous": "continuous cont real c",
-    "integer": "integer int i",
-    "binary": "binary bin b",
-}
-_TYPES = {one: kind for kind, words in _TYPE_SPELLINGS.items() for one in words.split()}
 _SPELLINGS_REMEMBERED = 100_000
 
 
@@ -119,6 +115,13 @@ class _Table:
         }
         item = {"name": row.name, "sense": row.kind, "coefficients": coefficients}
         if row.kind in ("min", "max"):
+            if values.get(columns["rhs"]) and len(self._parts["objectives"]) > 1:
+                lead = (
+                    "A row whose sense is min or max is an objective, and its rhs is added to it. "
+                    "For a limit, write <= or >=."
+                )
+                shown = excerpt(row.name)
+                self._remarks.add("objective_with_rhs", lead, row.number, columns["sense"], shown)
             return item | {"constant": values.get(columns["rhs"], 0)}
         tolerance = values.get(columns.get("tolerance", -1), 0)
         return item | {"rhs": values[columns["rhs"]], "tolerance": tolerance}
@@ -136,6 +139,7 @@ class _Table:
         for row in layout.rows:
             row.cells.pop(layout.columns["sense"], None)
             self._check_percentages(row)
+            self._check_split_limit(row)
             if row.kind in ("<=", ">=", "=") and layout.columns["rhs"] not in row.cells:
                 detail = (
                     f"The right-hand side of {excerpt(row.name)} is missing. Write 0 if it is 0."
@@ -165,6 +169,18 @@ class _Table:
                 "right-hand side. Write the amount, or use a rule on 'tolerance'."
             )
             self._fault(row, columns["tolerance"], detail)
+
+    def _check_split_limit(self, row: TableRow) -> None:
+        """Unquoted, `1,200` is two cells."""
+        column = self._layout.columns["rhs"]
+        limit, after = (word_in(row.cells.get(at, "")) for at in (column, column + 1))
+        may_be_split = self._numbers.origin == "commas" and SPLIT_NUMBER.fullmatch(
+            f"{limit},{after}"
+        )
+        if may_be_split and (after.startswith("0") or float(after) > abs(float(limit))):
+            lead = "Check these cells, which can be read in two ways."
+            doubt = f"'{limit},{after}' was read as two cells"
+            self._remarks.add("ambiguous_number", lead, row.number, column, doubt)
 
     def _read(self, row: TableRow, column: int) -> Any:
         try:
@@ -219,6 +235,6 @@ class _Table:
 
 
 def _type(cell: str | float) -> str:
-    if word_in(cell) not in _TYPES:
+    if word_in(cell) not in TYPES:
         raise CellError(f"{excerpt(str(cell))} is no type. Write continuous, integer or binary.")
-    return _TYPES[word_in(cell)]
+    return TYPES[word_in(cell)]

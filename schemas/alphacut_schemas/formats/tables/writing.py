@@ -11,6 +11,7 @@ from alphacut.model.fuzzy import FuzzyMatrix
 from alphacut.model.problem import Problem
 from alphacut_schemas.api.fuzzy_numbers import spell_numbers
 from alphacut_schemas.common.assembly import SENSE_SIGNS, type_names
+from alphacut_schemas.formats.common.xlsx_archive import MAX_WORKBOOK_CELLS
 from alphacut_schemas.formats.tables.csv_sheet import csv_bytes
 from alphacut_schemas.formats.tables.grid import (
     HEADINGS,
@@ -19,7 +20,6 @@ from alphacut_schemas.formats.tables.grid import (
     SHEET_ROWS,
     protected,
 )
-from alphacut_schemas.formats.tables.xlsx_reading import MAX_WORKBOOK_CELLS
 from alphacut_schemas.formats.tables.xlsx_writing import Sheet, Value, xlsx_bytes
 
 TableFormat = Literal["csv", "xlsx"]

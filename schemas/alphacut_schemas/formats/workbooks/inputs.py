@@ -16,3 +16,8 @@ def with_cells(problem: Problem, values: Mapping[str, float]) -> tuple[Problem, 
     if values:
         raise InvalidInputError.at(("changes", "cells"), _NO_WORKBOOK)
     return problem, []
+
+
+def check_cells(problem: Problem, values: Mapping[str, float]) -> None:
+    if values:
+        raise InvalidInputError.at(("changes", "cells"), _NO_WORKBOOK)

@@ -45,8 +45,6 @@ batches = Table(
     Column("name", Json),
     Column("webhook_url", Text),
     Column("metadata", Json),
-    # Those that all its scenarios share.
-    Column("changes", Json),
     Index("batches_by_tenant", "tenant", "id"),
     Index("batches_by_problem", "problem_id"),
 )
