@@ -7,17 +7,24 @@ from pathlib import PureWindowsPath
 
 from alphacut.core.errors import InvalidInputError
 from alphacut.core.status import Notice
+from alphacut.core.wording import quoted
 from alphacut.model.problem import Problem
 from alphacut_schemas.common.assembly import DEFAULT_LIMITS
 from alphacut_schemas.common.limits import MAX_NAME_LENGTH, Limits
 from alphacut_schemas.formats.common.faults import file_error
 from alphacut_schemas.formats.common.text import check_lines, decode, inflate, with_plain_line_ends
-from alphacut_schemas.formats.common.xlsx_archive import ZIP_SIGNATURES, opened
+from alphacut_schemas.formats.common.xlsx_archive import ZIP_SIGNATURES
 from alphacut_schemas.formats.json_file import read_json
 from alphacut_schemas.formats.lp.reading import read_lp
 from alphacut_schemas.formats.mps.reading import read_mps
 from alphacut_schemas.formats.tables.csv_sheet import find_delimiter, read_csv
-from alphacut_schemas.formats.tables.xlsx_reading import read_xlsx
+from alphacut_schemas.formats.tables.grid import MAX_TITLE_ROWS, is_header
+from alphacut_schemas.formats.tables.layout import NO_HEADER
+from alphacut_schemas.formats.tables.looks import Block, Looks, as_seen
+from alphacut_schemas.formats.tables.other_workbooks import cell_from, is_other_workbook
+from alphacut_schemas.formats.tables.reading import read_table
+from alphacut_schemas.formats.workbooks import sandbox
+from alphacut_schemas.formats.workbooks.reading import read_workbook
 
 Reader = Callable[[str, Limits], tuple[Problem, list[Notice]]]
 
@@ -37,14 +44,16 @@ _OPENINGS: dict[Reader, re.Pattern[str]] = {
     read_lp: re.compile(r"(?:\s*+\\[^\n]*+)*+\s*+m(?:in|ax)(?:imi[sz]e|imum)?[\s:]", re.IGNORECASE),
 }
 _OTHER_FILES = {
-    b"\xd0\xcf\x11\xe0": "This is an xls workbook, or one with a password. Save it as plain xlsx.",
     b"BZh91AY": "This file is compressed with bzip2. Send it plain or gzipped.",
     b"\xfd7zXZ": "This file is compressed with xz. Send it plain or gzipped.",
 }
 
 
 def read_problem(
-    content: bytes, filename: str | None = None, limits: Limits = DEFAULT_LIMITS
+    content: bytes,
+    filename: str | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+    sheet: str | None = None,
 ) -> tuple[Problem, list[Notice]]:
     """The problem in a file, with its rules unapplied, and warnings about how it was read.
 
@@ -57,8 +66,13 @@ def read_problem(
         if content.startswith(signature):
             raise file_error(advice)
     reader: Reader | None = None
-    if content.startswith(ZIP_SIGNATURES):
-        problem, notices = read_xlsx(opened(content, limits), limits)
+    is_xlsx = content.startswith(ZIP_SIGNATURES) and not is_other_workbook(content)
+    if sheet is not None and not is_xlsx:
+        raise InvalidInputError.at(("sheet",), "Only an xlsx or xlsm workbook has Solver models.")
+    if is_xlsx:
+        problem, notices = read_workbook(content, limits, sheet)
+    elif is_other_workbook(content):
+        problem, notices = _read_other_workbook(content, limits)
     else:
         text, notices = decode(content)
         del content
@@ -75,6 +89,24 @@ def read_problem(
         stem = "".join(filter(str.isprintable, path.stem[:MAX_NAME_LENGTH]))
         problem = replace(problem, name=stem or None)
     return problem, notices
+
+
+def _read_other_workbook(content: bytes, limits: Limits) -> tuple[Problem, list[Notice]]:
+    sheets = [sheet for sheet in sandbox.run("sheets_of", content) if sheet["rows"]]
+    for sheet in sheets:
+        rows = [[cell_from(cell) for cell in row] for row in sheet["rows"]]
+        if any(map(is_header, rows[: 10 * MAX_TITLE_ROWS])):
+            break
+    else:
+        raise file_error(f"{NO_HEADER} A Solver model is read only from xlsx.", cell="A1")
+    notices = [Notice("looks_ignored", sheet["doubt"])] if sheet["doubt"] else []
+    if others := [other["name"] for other in sheets if other is not sheet]:
+        message = f"Only the sheet '{sheet['name']}' was read, and not {quoted(others)}."
+        notices.append(Notice("sheets_skipped", message))
+    merged = [Block(*block) for block in sheet["merged"]]
+    looks = Looks(merged, set(sheet["hidden_rows"]), set(sheet["hidden_columns"]))
+    problem, more = read_table(as_seen(enumerate(rows, 1), looks, notices), "other", limits)
+    return problem, notices + more
 
 
 def _blaming_encoding(error: InvalidInputError) -> InvalidInputError:

@@ -9,10 +9,10 @@ def file_error(detail: str, line: int | None = None, cell: str | None = None) ->
     return InvalidInputError.at((), detail, line, cell)
 
 
-def excerpt(text: str) -> str:
+def excerpt(text: str, longest: int = _LONGEST_QUOTE) -> str:
     """A piece of a file, fit to stand in a message."""
-    shown = "".join(one if one.isprintable() else " " for one in text[:_LONGEST_QUOTE])
-    return f"'{shown}{'…' if len(text) > _LONGEST_QUOTE else ''}'"
+    shown = "".join(one if one.isprintable() else " " for one in text[:longest])
+    return f"'{shown}{'…' if len(text) > longest else ''}'"
 
 
 def not_linear(what: str, line: int) -> InvalidInputError:

@@ -15,6 +15,7 @@ from alphacut_schemas.formats.common.text import blocks
 from alphacut_schemas.formats.tables.cell_numbers import SPLIT_NUMBER, Origin
 from alphacut_schemas.formats.tables.grid import MAX_CELLS, MAX_TITLE_ROWS, Row, is_header
 from alphacut_schemas.formats.tables.layout import NO_HEADER
+from alphacut_schemas.formats.tables.long_table import is_long_header, read_long_table
 from alphacut_schemas.formats.tables.reading import read_table
 
 ORIGINS: dict[str, Origin] = {",": "commas", ";": "semicolons", "\t": "other", "|": "other"}
@@ -31,7 +32,7 @@ def find_delimiter(text: str, limits: Limits) -> str | None:
             continue
         rows = islice(records(text, delimiter, limits, strict=False), _TITLE_LINES)
         try:
-            if any(is_header(cells) for _, cells in rows):
+            if any(is_header(cells) or is_long_header(cells) for _, cells in rows):
                 return delimiter
         except csv.Error:
             continue
@@ -48,10 +49,12 @@ def read_csv(text: str, limits: Limits) -> tuple[Problem, list[Notice]]:
         raise TooLargeError(
             f"The table has more than {MAX_CELLS:,} cells, the limit. Send MPS, LP or JSON."
         )
+    first = next(cells for _, cells in records(text, delimiter, limits, strict=False) if any(cells))
+    read = read_long_table if is_long_header(first) else read_table
     check_size(limits, rows=sum(text.count(f"{delimiter}{one}{delimiter}") for one in SENSES))
     cut_off: list[Notice] = []
     rows = _whole_rows(text, delimiter, limits, cut_off)
-    problem, notices = read_table(rows, ORIGINS[delimiter], limits)
+    problem, notices = read(rows, ORIGINS[delimiter], limits)
     return problem, notices + cut_off
 
 
@@ -88,7 +91,7 @@ def _whole_rows(text: str, delimiter: str, limits: Limits, notices: list[Notice]
         for number, cells in records(text, delimiter, limits, strict=True):
             if not any(cells):
                 continue
-            if not width and is_header(cells):
+            if not width and (is_header(cells) or is_long_header(cells)):
                 width = last_width = len(cells)
             if width and len(cells) > width:
                 longer.append((number, cells))

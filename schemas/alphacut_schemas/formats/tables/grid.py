@@ -16,7 +16,7 @@ NOTE_HEADINGS = frozenset(
     {"note", "notes", "comment", "comments", "description", "unit", "units", "source"}
 )
 
-_RESERVED = {"name", *HEADINGS, *NOTE_HEADINGS}
+_RESERVED = {"name", "lower", "upper", "type", *HEADINGS, *NOTE_HEADINGS}
 _WITH_UNIT = re.compile(rf"({'|'.join(HEADINGS)})\s*[(\[]")
 _HELPER = re.compile(
     r"(?:no|nr|num|number|id|row|line|item|index|s/n|sr|[#№])\.?(?: no\.?)?"

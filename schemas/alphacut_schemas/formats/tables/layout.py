@@ -76,6 +76,10 @@ class Remarks:
     def add(self, code: str, lead: str, row: int, column: int, what: str) -> None:
         self._found.setdefault(code, (lead, []))[1].append(f"{cell_name(row, column)}: {what}")
 
+    def doubt(self, row: int, column: int, reading: str) -> None:
+        lead = "Check these cells, which can be read in two ways."
+        self.add("ambiguous_number", lead, row, column, reading)
+
     def skip(self, row: int, column: int, cell: Cell) -> None:
         shown = "…" if isinstance(cell, Unusable) else name_in(cell)
         lead = "Cells that are no part of the model were passed over."
@@ -105,7 +109,7 @@ def _looks_numeric(cell: Cell) -> bool:
     return set(cell) <= set("0123456789.,;eE+-−±/%$€£()[] \xa0") and any(map(str.isdigit, cell))
 
 
-def _sense_in(cell: Cell) -> str | None:
+def sense_in(cell: Cell) -> str | None:
     return _SENSES.get("".join(word_in(cell).split()).removeprefix("'").removesuffix("."))
 
 
@@ -147,7 +151,7 @@ class Layout:
 
     def _skip_titles(self, titles: list[TableRow]) -> None:
         for row in titles:
-            if len(row.cells) > 2 and _sense_in(row.cells.get(self.columns["sense"], "")):
+            if len(row.cells) > 2 and sense_in(row.cells.get(self.columns["sense"], "")):
                 detail = "This row stands above the header. Move the header to the top."
                 raise cell_error(row.number, self.columns["sense"], detail)
             for column, cell in row.cells.items():
@@ -192,7 +196,7 @@ class Layout:
         """Set the row's kind, or say that it is only a remark."""
         column = self.columns["sense"]
         written, label = row.cells.get(column, ""), word_in(row.cells.get(self.name_column, ""))
-        row.kind = _sense_in(written) or (label if written == "" and label in VARIABLE_ROWS else "")
+        row.kind = sense_in(written) or (label if written == "" and label in VARIABLE_ROWS else "")
         if row.kind:
             return True
         first_column, first = next(iter(row.cells.items()))

@@ -178,9 +178,8 @@ class _Table:
             f"{limit},{after}"
         )
         if may_be_split and (after.startswith("0") or float(after) > abs(float(limit))):
-            lead = "Check these cells, which can be read in two ways."
             doubt = f"'{limit},{after}' was read as two cells"
-            self._remarks.add("ambiguous_number", lead, row.number, column, doubt)
+            self._remarks.doubt(row.number, column, doubt)
 
     def _read(self, row: TableRow, column: int) -> Any:
         try:
@@ -227,8 +226,7 @@ class _Table:
             return self._known[cell]
         value = self._numbers.read(cell)
         if self._numbers.doubt:
-            lead = "Check these cells, which can be read in two ways."
-            self._remarks.add("ambiguous_number", lead, row.number, column, self._numbers.doubt)
+            self._remarks.doubt(row.number, column, self._numbers.doubt)
         elif len(self._known) < _SPELLINGS_REMEMBERED:
             self._known[cell] = value
         return value

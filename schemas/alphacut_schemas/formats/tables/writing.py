@@ -1,9 +1,11 @@
 """Writes a problem as a table that reads back the same."""
 
 from collections.abc import Iterator
+from itertools import islice
 from math import inf
 from typing import Any, Literal
 
+import numpy as np
 import orjson
 
 from alphacut.core.errors import InvalidInputError
@@ -58,7 +60,8 @@ def _check_fit(problem: Problem, file_format: TableFormat) -> None:
         raise _unfit(
             f"The problem does not fit a sheet: it takes {height:,} rows and {width:,} columns, "
             f"and the limits are {SHEET_ROWS:,} rows, {SHEET_COLUMNS:,} columns and "
-            f"{MAX_CELLS:,} cells"
+            f"{MAX_CELLS:,} cells",
+            "format=long or JSON",
         )
     filled = len(objectives.coefficients.entries) + len(constraints.coefficients.entries)
     if file_format == "xlsx" and filled + 4 * (width + height) > MAX_WORKBOOK_CELLS:
@@ -113,3 +116,41 @@ def _rows(problem: Problem, typed: bool) -> Iterator[list[Value]]:
     for label, cells in described.items():
         if any(cell is not None for cell in cells):
             yield [label, *cells, None, None, None]
+
+
+def write_long_table(problem: Problem) -> bytes:
+    """CSV with a line for each number, so it takes a model of any size. Rules are applied."""
+    return csv_bytes(_long_rows(problem))
+
+
+def _long_rows(problem: Problem) -> Iterator[list[Value]]:
+    variables, objectives, rows = problem.variables, problem.objectives, problem.constraints
+    names = [protected(name, typed=False, heading=True) for name in variables.names]
+
+    def line(row: str, variable: str, number: Any) -> list[Value]:
+        if isinstance(number, list) and len(number) == 3:
+            return [row, variable, *(_plain(number[at]) for at in (1, 0, 2))]
+        return [row, variable, number if isinstance(number, str) else _cell(number), None, None]
+
+    yield ["row", "variable", "value", "low", "high"]
+    bounds = zip(variables.lower.tolist(), variables.upper.tolist(), strict=True)
+    for name, (low, high), kind in zip(names, bounds, type_names(variables), strict=True):
+        # Every variable is listed here, which keeps their order.
+        yield line("lower", name, "-inf" if low == -inf else low)
+        yield from [line("upper", name, high)] * (high < inf)
+        yield from [line("type", name, kind)] * (kind != "continuous")
+    senses = ["max" if one else "min" for one in objectives.maximise]
+    senses += [SENSE_SIGNS[sense] for sense in rows.senses.tolist()]
+    ends = iter(
+        zip(senses, [*objectives.constants.tolist(), *spell_numbers(rows.rhs)], strict=True)
+    )
+    tolerances = iter([0.0] * len(objectives) + rows.tolerances.tolist())
+    for part in (objectives, rows):
+        matrix = part.coefficients
+        entries = zip(matrix.columns.tolist(), spell_numbers(matrix.entries), strict=True)
+        for name, count in zip(part.names, np.diff(matrix.row_starts).tolist(), strict=True):
+            row, (sense, rhs) = protected(name, typed=False, heading=True), next(ends)
+            yield from (line(row, names[at], number) for at, number in islice(entries, count))
+            yield from (line(row, "sense", sense), line(row, "rhs", rhs))
+            if tolerance := next(tolerances):
+                yield line(row, "tolerance", tolerance)

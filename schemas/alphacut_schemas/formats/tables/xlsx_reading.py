@@ -27,6 +27,7 @@ from alphacut_schemas.formats.tables.grid import (
     is_header,
 )
 from alphacut_schemas.formats.tables.layout import NO_HEADER
+from alphacut_schemas.formats.tables.long_table import is_long_header, read_long_table
 from alphacut_schemas.formats.tables.looks import Block, Looks, as_seen
 from alphacut_schemas.formats.tables.reading import read_table
 
@@ -60,6 +61,9 @@ def read_xlsx(content: bytes, limits: Limits) -> tuple[Problem, list[Notice]]:
             "Open it in a spreadsheet program and save it."
         )
         notices.append(Notice("formulas_not_calculated", message))
+    if is_long_header(next(cells for _, cells in _rows(sheet, None) if any(cells))):
+        problem, more = read_long_table(_rows(sheet, formulas), "other", limits)
+        return problem, notices + more
     looks = _looks(source)
     del source
     problem, more = read_table(as_seen(_rows(sheet, formulas), looks, notices), "other", limits)
@@ -115,7 +119,7 @@ def _choose_sheet(sheets: list[Any]) -> tuple[Any, list[Notice]]:
                 top.append((number, cells))
             if top and (chosen or len(top) > MAX_TITLE_ROWS or is_header(cells)):
                 break
-        if not chosen and any(is_header(cells) for _, cells in top):
+        if not chosen and top and (is_long_header(top[0][1]) or is_header(top[-1][1])):
             chosen = sheet
         elif top:
             others.append(sheet.title)
