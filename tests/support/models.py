@@ -5,7 +5,7 @@ from benchmarks.models import endless
 __all__ = ["capped", "endless"]
 
 
-def capped(limit):
+def capped(limit, tolerance=2):
     """A job whose optimum is 3 × `limit`, so that answers cannot be mixed up."""
     problem = {
         "variables": [{"name": "x"}, {"name": "y"}],
@@ -16,7 +16,7 @@ def capped(limit):
                 "coefficients": {"x": 1, "y": 1},
                 "sense": "<=",
                 "rhs": limit,
-                "tolerance": 2,
+                "tolerance": tolerance,
             }
         ],
     }

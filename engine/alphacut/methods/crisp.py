@@ -4,14 +4,18 @@ Returns one plan, with `duals` and `reduced_costs` unless every variable is an i
 Accepts any problem. Its one option, `objective`, picks among several objectives.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from alphacut.core.status import Status
 from alphacut.core.wording import figure, quoted
 from alphacut.model.problem import Problem
 from alphacut.rounds.context import Context
 from alphacut.rounds.goals import chosen_objective
-from alphacut.rounds.method import Method
+from alphacut.rounds.method import Method, SolvedProgram
 from alphacut.rounds.no_plan import without_plan
 from alphacut.rounds.result import Plan, Result, plan_at
 from alphacut.solving.prices import degenerate_rows, priced_with_integers_fixed
@@ -107,6 +111,12 @@ def _message(name: str, solution: Solution) -> str:
     return f"{opening} this plan's '{name}' is {value}. It is not proven best.{limit}"
 
 
+def program(problem: Problem, options: Options, plan: Mapping[str, Any]) -> SolvedProgram:
+    objective = chosen_objective(problem, options.objective)
+    rows = np.arange(len(problem.constraints), dtype=np.int32)
+    return expected_program(problem, objective), rows, objective
+
+
 METHOD = Method(
     "crisp",
     "What if every number took its expected value?",
@@ -114,4 +124,5 @@ METHOD = Method(
     check,
     run,
     needs_uncertainty=False,
+    program=program,
 )

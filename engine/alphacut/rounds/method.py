@@ -1,10 +1,11 @@
 """A method is a pure function from a problem and options to a result."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
+from alphacut.core.arrays import Ints
 from alphacut.core.errors import SolverError
 from alphacut.core.status import Status
 from alphacut.model.problem import Problem
@@ -12,8 +13,11 @@ from alphacut.model.rule_notices import nothing_uncertain
 from alphacut.rounds.context import Context
 from alphacut.rounds.result import Result
 from alphacut.rounds.safety import with_hold_rates
+from alphacut.solving.program import Program
 
 OptionsT = TypeVar("OptionsT")
+# With the constraint that each of its rows is, and the objective that it optimises.
+SolvedProgram = tuple[Program, Ints, int]
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class Method(Generic[OptionsT]):
     `fits` says whether any options could make the method work on a problem.
     `position` is the method's place in lists. One that `needs_uncertainty` has nothing to weigh
     in an exact problem with one objective, and says so.
+    `program` gives, from a plan's fields, the one program that it solves, if there is just one.
     """
 
     name: str
@@ -32,6 +37,7 @@ class Method(Generic[OptionsT]):
     run: Callable[[Problem, OptionsT, Context], Result]
     fits: Callable[[Problem], bool] = lambda problem: True
     needs_uncertainty: bool = True
+    program: Callable[[Problem, OptionsT, Mapping[str, Any]], SolvedProgram] | None = None
 
     def run_round(self, problem: Problem, options: OptionsT, context: Context) -> Result:
         """Run, and add how often the plans hold and what the context counted."""

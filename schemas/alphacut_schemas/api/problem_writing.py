@@ -17,8 +17,23 @@ from alphacut_schemas.common.assembly import SENSE_SIGNS, type_names
 Item = dict[str, Any]
 
 
-def dump_problem(problem: Problem) -> dict[str, Any]:
+def dump_outline(problem: Problem, most: int) -> dict[str, Any]:
+    """The first `most` of each kind of thing, with no coefficients."""
+    whole = dump_problem(problem, with_coefficients=False)
+    parts = ("variables", "objectives", "constraints", "parameters")
+    return {part: whole.get(part, [])[:most] for part in parts} | {
+        "uncertainty": whole["uncertainty"]
+    }
+
+
+def dump_problem(problem: Problem, with_coefficients: bool = True) -> dict[str, Any]:
     """With every default written out."""
+
+    def maps(matrix: FuzzyMatrix) -> list[Item]:
+        if with_coefficients:
+            return _coefficient_maps(matrix, problem.variables.names)
+        return [{} for _ in range(matrix.height)]
+
     variables, objectives, constraints = problem.variables, problem.objectives, problem.constraints
     document: dict[str, Any] = {
         "name": problem.name,
@@ -33,13 +48,13 @@ def dump_problem(problem: Problem) -> dict[str, Any]:
             objectives.cells,
             name=objectives.names,
             sense=["max" if maximise else "min" for maximise in objectives.maximise],
-            coefficients=_coefficient_maps(objectives.coefficients, variables.names),
+            coefficients=maps(objectives.coefficients),
             constant=objectives.constants.tolist(),
         ),
         "constraints": _items(
             constraints.cells,
             name=constraints.names,
-            coefficients=_coefficient_maps(constraints.coefficients, variables.names),
+            coefficients=maps(constraints.coefficients),
             sense=[SENSE_SIGNS[sense] for sense in constraints.senses.tolist()],
             rhs=spell_numbers(constraints.rhs),
             tolerance=constraints.tolerances.tolist(),

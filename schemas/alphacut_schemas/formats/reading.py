@@ -24,7 +24,7 @@ from alphacut_schemas.formats.tables.looks import Block, Looks, as_seen
 from alphacut_schemas.formats.tables.other_workbooks import cell_from, is_other_workbook
 from alphacut_schemas.formats.tables.reading import read_table
 from alphacut_schemas.formats.workbooks import sandbox
-from alphacut_schemas.formats.workbooks.reading import read_workbook
+from alphacut_schemas.formats.workbooks.reading import read_workbook, solver_sheets
 
 Reader = Callable[[str, Limits], tuple[Problem, list[Notice]]]
 
@@ -89,6 +89,12 @@ def read_problem(
         stem = "".join(filter(str.isprintable, path.stem[:MAX_NAME_LENGTH]))
         problem = replace(problem, name=stem or None)
     return problem, notices
+
+
+def sheets_in(content: bytes, limits: Limits) -> list[str]:
+    """Those with a Solver model, in a file that has been read."""
+    content = inflate(content, limits) if content[:2] != b"PK" else content
+    return solver_sheets(content) if content.startswith(ZIP_SIGNATURES) else []
 
 
 def _read_other_workbook(content: bytes, limits: Limits) -> tuple[Problem, list[Notice]]:

@@ -105,6 +105,19 @@ def result_document(
     return document
 
 
+def stored_plan(stored: StoredResult, position: int) -> dict[str, Any] | None:
+    """One plan as clients get it, if there is one at that position."""
+    plans = orjson.loads(stored.summary)["plans"]
+    if position >= len(plans):
+        return None
+    if stored.vectors is not None:
+        arrays = load(stored.vectors)
+        names = orjson.loads(arrays["names"].tobytes())
+        for _, kind, vector in _vectors(arrays, [position]):
+            plans[position][kind] = dict(zip(names, vector.tolist(), strict=True))
+    return dict(plans[position])
+
+
 def restore_result(stored: StoredResult) -> Result:
     """The engine's result again, for the round that revises it. It has no prompt."""
     summary = orjson.loads(stored.summary)

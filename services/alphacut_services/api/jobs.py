@@ -5,6 +5,9 @@ from typing import Any
 import structlog
 from flask import Response
 
+from alphacut.model.assumptions import assumptions
+from alphacut.model.balance import likely_balance, unbalanced_rows
+from alphacut.model.problem import Problem
 from alphacut_schemas.api.jobs import FeedbackSchema, SubmissionSchema
 from alphacut_schemas.api.replies.jobs import DryRunSchema, JobPageSchema, JobSchema
 from alphacut_schemas.api.replies.results import ResultSchema
@@ -36,11 +39,20 @@ def create_job(query: dict[str, Any]) -> Response:
     if query["dry_run"]:
         with json_body() as body:
             problem, warnings = check_job(service(), caller(), body)[1]
-        return reply({"valid": True, "size": size_of(problem), "warnings": warnings})
+        understood = {"assumptions": assumptions(problem), "unbalanced": _unbalanced(problem)}
+        return reply({"valid": True, "size": size_of(problem), **understood, "warnings": warnings})
     job = _submit()
     structlog.contextvars.bind_contextvars(job_id=job.id)
     job = service().watcher.wait(job, query["wait"])
     return reply(job_document(job), 202, Location=f"/v1/jobs/{job.id}")
+
+
+def _unbalanced(problem: Problem) -> dict[str, Any] | None:
+    if not len(rows := unbalanced_rows(problem)):
+        return None
+    likely = likely_balance(problem)
+    names = [problem.constraints.names[row] for row in rows.tolist()]
+    return {"rows": names, "absorbed_by": likely.absorbed_by if likely else None}
 
 
 def _submit() -> Job:

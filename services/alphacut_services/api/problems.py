@@ -5,7 +5,7 @@ from typing import Any
 
 from flask import Response, request
 
-from alphacut.model.rules import apply_rules
+from alphacut.model.problem import Problem
 from alphacut_schemas.api.problem import (
     ProblemSchema,
     dump_problem,
@@ -13,16 +13,23 @@ from alphacut_schemas.api.problem import (
     load_problem,
     load_rules,
 )
+from alphacut_schemas.api.problem_writing import dump_outline
 from alphacut_schemas.api.replies.problems import (
+    OutlineSchema,
     ProblemPageSchema,
     ProblemSummarySchema,
+    SheetsSchema,
     StoredProblemSchema,
 )
 from alphacut_schemas.common.limits import MAX_NAME_LENGTH
 from alphacut_schemas.formats import read_problem, write_table
+from alphacut_schemas.formats.reading import sheets_in
+from alphacut_schemas.formats.tables.writing import write_long_table
+from alphacut_schemas.formats.workbooks.inputs import sheets_shown
+from alphacut_schemas.rounds.preparation import prepared
 from alphacut_schemas.stored.problem import restore_problem
 from alphacut_services.api.bodies import in_turn, json_body, json_part, request_key, upload_parts
-from alphacut_services.api.queries import FormatQuery, PageQuery
+from alphacut_services.api.queries import PageQuery, ProblemQuery
 from alphacut_services.api.routing import (
     TABLE_TYPES,
     Routes,
@@ -40,6 +47,7 @@ from alphacut_services.store.problems import ProblemRow
 
 routes = Routes("problems", "Models, stored once and solved many times.")
 
+_MOST_OUTLINED = 20_000
 _UPLOAD = {
     "type": "object",
     "required": ["file"],
@@ -48,8 +56,9 @@ _UPLOAD = {
         "file": {
             "type": "string",
             "format": "binary",
-            "description": "JSON, MPS, CPLEX LP, CSV or xlsx, plain or gzipped.",
+            "description": "JSON, MPS, CPLEX LP, a table or a Solver workbook, plain or gzipped.",
         },
+        "sheet": {"type": "string", "description": "The sheet whose Solver model to read."},
         "uncertainty": {"type": "string", "description": "A list of rules, as JSON text."},
     },
 }
@@ -77,14 +86,17 @@ def _add_upload() -> ProblemRow:
     content, has_rules = parts["file"], parts.get("uncertainty", b"").strip()
     rules = load_rules(json_part(parts, "uncertainty")) if has_rules else None
     filename = request.files["file"].filename if "file" in request.files else None
+    sheet = parts.get("sheet", b"").decode(errors="replace") or None
     with in_turn(content):
-        problem, notices = read_problem(content, filename, service().settings.limits)
+        problem, notices = read_problem(content, filename, service().settings.limits, sheet)
         if rules is not None:
             problem = replace(problem, rules=rules)
         if filename and not problem.name:
             problem = replace(problem, name=filename[:MAX_NAME_LENGTH])
-        key = request_key(rules and dump_rules(rules), content)
-        return add_problem(service(), caller(), check_problem(problem, notices), key)
+        asked = rules and dump_rules(rules)
+        key = request_key([asked, sheet] if sheet else asked, content)
+        sheets = sheets_in(content, service().settings.limits)
+        return add_problem(service(), caller(), check_problem(problem, notices, sheets), key)
 
 
 @routes("GET", "/v1/problems", {200: ProblemPageSchema}, query=PageQuery)
@@ -99,7 +111,7 @@ def list_problems(query: dict[str, Any]) -> Response:
     "GET",
     "/v1/problems/<id:problem_id>",
     {200: StoredProblemSchema},
-    query=FormatQuery,
+    query=ProblemQuery,
     also_as=list(TABLE_TYPES.values()),
 )
 def get_problem(query: dict[str, Any], problem_id: str) -> Response:
@@ -112,8 +124,27 @@ def get_problem(query: dict[str, Any], problem_id: str) -> Response:
         problem = restore_problem(content)
         if kind == "json":
             return reply(problem_document(stored) | {"problem": dump_problem(problem)})
-        table = write_table(apply_rules(problem)[0], kind)
-        return download(table, f"problem-{problem_id}", kind)
+        applied = prepared(problem)[0]
+        table = write_long_table(applied) if kind == "long" else write_table(applied, kind)
+        return download(table, f"problem-{problem_id}", "csv" if kind == "long" else kind)
+
+
+def _written(problem_id: str) -> Problem:
+    with service().database.read() as connection:
+        problems.get(connection, caller().tenant, problem_id)
+    return service().problems.written(problem_id)
+
+
+@routes("GET", "/v1/problems/<id:problem_id>/outline", {200: OutlineSchema})
+def get_outline(query: dict[str, Any], problem_id: str) -> Response:
+    """Read a problem's names, bounds and limits: the first 20,000 of each kind."""
+    return reply(dump_outline(_written(problem_id), _MOST_OUTLINED))
+
+
+@routes("GET", "/v1/problems/<id:problem_id>/sheets", {200: SheetsSchema})
+def get_sheets(query: dict[str, Any], problem_id: str) -> Response:
+    """Read the cells of the sheets that a workbook's model uses."""
+    return reply({"items": sheets_shown(_written(problem_id))})
 
 
 @routes("DELETE", "/v1/problems/<id:problem_id>", {204: None}, errors=[409])

@@ -65,12 +65,16 @@ class JobsQuery(PageQuery):
     until = DateOrTime("Jobs submitted before then.")
 
 
-class FormatQuery(Schema):
-    format = fields.String(load_default="json", validate=validate.OneOf(["json", *TABLE_TYPES]))
+def _format(*kinds: str) -> fields.String:
+    return fields.String(load_default="json", validate=validate.OneOf(["json", *kinds]))
 
 
-class BatchQuery(WaitQuery, FormatQuery):
-    pass
+class ProblemQuery(Schema):
+    format = _format(*TABLE_TYPES, "long")
+
+
+class BatchQuery(WaitQuery):
+    format = _format(*TABLE_TYPES)
 
 
 class ValuesQuery(Schema):
@@ -81,5 +85,17 @@ class ValuesQuery(Schema):
     )
 
 
-class ResultQuery(FormatQuery, ValuesQuery):
-    pass
+class ResultQuery(ValuesQuery):
+    format = _format(*TABLE_TYPES, "workbook", "html")
+    plan = fields.Integer(
+        validate=validate.Range(min=0),
+        metadata={"description": "For a file. The default is the accepted, else the recommended."},
+    )
+
+
+class PlanQuery(Schema):
+    format = _format("mps", "lp")
+    draws = fields.Integer(
+        validate=validate.Range(1, 100_000),
+        metadata={"description": "Try the plan on this many random cases."},
+    )

@@ -5,19 +5,19 @@ from typing import Any
 from flask import Response
 
 from alphacut_schemas.api.replies.jobs import RoundPageSchema
-from alphacut_schemas.api.replies.results import ResultSchema
+from alphacut_schemas.api.replies.results import DetailedPlanSchema, ResultSchema
 from alphacut_schemas.formats import export_result
-from alphacut_schemas.stored.result import StoredResult, result_document
-from alphacut_services.api.queries import ResultQuery
-from alphacut_services.api.routing import TABLE_TYPES, Routes, caller, download, reply, service
+from alphacut_schemas.formats.common.xlsx_archive import has_macros
+from alphacut_schemas.formats.results.report import report_html
+from alphacut_services.api.queries import PlanQuery, ResultQuery
+from alphacut_services.api.routing import FILE_TYPES, Routes, caller, download, reply, service
+from alphacut_services.jobs.plans import FinishedRound
 from alphacut_services.store import jobs, rounds
-from alphacut_services.store.documents import decision_document, round_document
-from alphacut_services.store.errors import ConflictError
-from alphacut_services.store.records import Job
+from alphacut_services.store.documents import round_document
 
 routes = Routes("results", "What each round of a job found.")
 
-_EXPORTS = list(TABLE_TYPES.values())
+_EXPORTS = [FILE_TYPES[kind] for kind in ("csv", "xlsx", "xlsm", "html")]
 
 
 @routes(
@@ -54,30 +54,32 @@ def get_round(query: dict[str, Any], job_id: str, number: int) -> Response:
     return _result(query, job_id, number)
 
 
-def _final_round(job: Job) -> int:
-    if not job.round:
-        cause = f" {job.error['message']}" if job.error else ""
-        raise ConflictError(f"There is no result: the job's status is {job.status}.{cause}")
-    return int(job.decision["round"] if job.decision else job.round)
+@routes(
+    "GET",
+    "/v1/jobs/<id:job_id>/rounds/<int:number>/plans/<int:position>",
+    {200: DetailedPlanSchema},
+    query=PlanQuery,
+    also_as=[FILE_TYPES["mps"]],
+)
+def get_plan(query: dict[str, Any], job_id: str, number: int, position: int) -> Response:
+    """Read one plan with its rows, or the crisp program that it solves."""
+    found, kind = FinishedRound(service(), caller(), job_id, number), query["format"]
+    if kind == "json":
+        return reply(found.plan(position, query.get("draws")))
+    return download(found.program(position, kind), f"plan-{job_id}-{number}-{position}", kind)
 
 
 def _result(query: dict[str, Any], job_id: str, number: int | None) -> Response:
-    with service().database.read() as connection:
-        job = jobs.get(connection, caller().tenant, job_id)
-        number = _final_round(job) if number is None else number
-        found = rounds.get(connection, job, number, vectors=query["values"] != "none")
-    decision, kind = decision_document(job), query["format"]
-    decision = decision if decision and decision["round"] == number else None
-    accepted = decision["plan"] if decision else None
-    stored = StoredResult(found.summary, found.vectors)
-    document = {
-        "round": number,
-        "method": job.method,
-        "message": found.prompt["message"],
-        "decision": decision,
-        "suggested_changes": found.prompt.get("suggested_changes"),
-        **result_document(stored, query["values"], encoded=kind == "json", accepted=accepted),
-    }
+    kind, values = query["format"], query["values"]
+    needs_values = values != "none" or kind in ("workbook", "html")
+    found = FinishedRound(service(), caller(), job_id, number, vectors=needs_values)
     if kind == "json":
-        return reply(document)
-    return download(export_result(document, kind), f"result-{job_id}-round-{number}", kind)
+        return reply(found.result(values, encoded=True))
+    stem, asked = f"result-{job_id}-round-{found.number}", query.get("plan")
+    if kind == "html":
+        return download(report_html(found.decision(asked)), stem, kind)
+    if kind == "workbook":
+        content = found.workbook(found.decision(asked))
+        return download(content, stem, "xlsm" if has_macros(content) else "xlsx")
+    decision = found.decision(asked) if needs_values and found.chosen(asked) is not None else None
+    return download(export_result(found.result(values), kind, decision), stem, kind)

@@ -23,6 +23,13 @@ TABLE_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
+FILE_TYPES = {
+    **TABLE_TYPES,
+    "xlsm": "application/vnd.ms-excel.sheet.macroEnabled.12",
+    "html": "text/html",
+    "mps": "text/plain",
+    "lp": "text/plain",
+}
 
 _ROLE_BY_VERB = {"GET": Role.VIEWER, "POST": Role.PLANNER}
 _ANY_KEYED_ROUTE = (401, 403, 422, 429, 503)
@@ -75,7 +82,7 @@ def no_content() -> Response:
 def download(content: bytes, stem: str, kind: str) -> Response:
     """`stem` is made of ids and numbers, never of users' text."""
     disposition = {"Content-Disposition": f'attachment; filename="{stem}.{kind}"'}
-    return Response(content, headers=disposition, mimetype=TABLE_TYPES[kind])
+    return Response(content, headers=disposition, mimetype=FILE_TYPES[kind])
 
 
 def page_of(documents: list[dict[str, Any]], limit: int) -> Response:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import orjson
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, Response, abort, request, send_from_directory
 
 blueprint = Blueprint("console", __name__, static_folder="static", static_url_path="/console")
 
@@ -65,10 +65,17 @@ def get_example(name: str) -> Response:
     return Response(orjson.dumps(_examples().get(name) or abort(404)), mimetype="application/json")
 
 
+@blueprint.get("/console/workbooks/<name>.xlsx")
+def get_example_workbook(name: str) -> Response:
+    return send_from_directory(_example_folder(), f"{name}.xlsx", as_attachment=True)
+
+
+def _example_folder() -> Path:
+    """A wheel has it beside this file; a checkout has it at its root."""
+    return _HERE / "examples" if (_HERE / "examples").is_dir() else _HERE.parents[2] / "examples"
+
+
 @cache
 def _examples() -> dict[str, Any]:
-    """A wheel has them beside this file; a checkout has them at its root."""
-    folder = _HERE / "examples"
-    if not folder.is_dir():
-        folder = _HERE.parents[2] / "examples"
-    return {path.stem: orjson.loads(path.read_bytes()) for path in sorted(folder.glob("*.json"))}
+    paths = sorted(_example_folder().glob("*.json"))
+    return {path.stem: orjson.loads(path.read_bytes()) for path in paths}

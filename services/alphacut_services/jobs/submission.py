@@ -65,10 +65,14 @@ def size_of(problem: Problem) -> dict[str, int]:
     }
 
 
-def check_problem(problem: Problem, notices: Sequence[Notice] = ()) -> CheckedProblem:
+def check_problem(
+    problem: Problem, notices: Sequence[Notice] = (), sheets: Sequence[str] = ()
+) -> CheckedProblem:
     applied, skipped = prepared(problem)
     summary = {
         "name": problem.name,
+        "sheet": problem.workbook.sheet if problem.workbook else None,
+        "sheets": list(sheets),
         "size": size_of(applied),
         "methods": [name for name, method in all_methods().items() if method.fits(applied)],
         "warnings": [asdict(notice) for notice in (*notices, *skipped)],

@@ -79,7 +79,14 @@ def job_event(job: Job) -> dict[str, Any]:
 def problem_document(problem: ProblemHead) -> dict[str, Any]:
     summary = problem.summary
     offered = offer(summary["size"], summary["methods"])
-    return {"id": problem.id, **summary, **offered, "created_at": problem.created_at}
+    return {
+        "id": problem.id,
+        "sheet": None,
+        "sheets": [],
+        **summary,
+        **offered,
+        "created_at": problem.created_at,
+    }
 
 
 def round_document(job: Job, finished: RoundHead) -> dict[str, Any]:

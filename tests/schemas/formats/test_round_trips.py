@@ -14,6 +14,7 @@ from alphacut.core.errors import InvalidInputError
 from alphacut_schemas.api.problem import dump_problem, load_problem
 from alphacut_schemas.common.limits import TooLargeError
 from alphacut_schemas.formats import write_table
+from alphacut_schemas.formats.tables.writing import write_long_table
 from tests.schemas.formats.files import AWKWARD_NAMES, problems, read, refusal
 
 
@@ -61,6 +62,7 @@ WRITERS = {
     "json": lambda problem: orjson.dumps(problem, option=orjson.OPT_INDENT_2),
     "csv": lambda problem: write_table(load_problem(problem), "csv"),
     "xlsx": lambda problem: write_table(load_problem(problem), "xlsx"),
+    "long": lambda problem: write_long_table(load_problem(problem)),
     "mps": as_mps,
     "lp": as_lp,
 }
@@ -68,10 +70,14 @@ WRITERS = {
 
 def assert_reads_back(problem, kind):
     whole = dump_problem(load_problem(problem))
-    assert read(WRITERS[kind](whole)) == (whole, {})
+    found, warnings = read(WRITERS[kind](whole))
+    objectives = whole["objectives"]
+    may_be_limit = len(objectives) > 1 and any(one["constant"] for one in objectives)
+    expected = ["objective_with_rhs"] * (may_be_limit and kind in ("csv", "xlsx"))
+    assert (found, list(warnings)) == (whole, expected)
 
 
-@pytest.mark.parametrize("kind", ["json", "csv", "xlsx"])
+@pytest.mark.parametrize("kind", ["json", "csv", "xlsx", "long"])
 @given(problem=problems())
 def test_a_fuzzy_problem_reads_back_the_same(kind, problem):
     assert_reads_back(problem, kind)

@@ -131,4 +131,7 @@ def test_what_glpk_writes_keeps_its_constant(option, tmp_path):
     )
     command = ["glpsol", "--check", "-m", "m.mod", option, "out"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    assert optimum(read((tmp_path / "out").read_bytes())[0]) == pytest.approx(1080)
+    content = (tmp_path / "out").read_bytes()
+    # GLPK leaves the constant out of MPS altogether.
+    assert (b"1000" in content) == (option == "--wlp")
+    assert optimum(read(content)[0]) == pytest.approx(1080 if option == "--wlp" else 80)

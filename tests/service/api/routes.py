@@ -17,6 +17,7 @@ PUBLIC = {
     "console.chart_library",
     "console.list_examples",
     "console.get_example",
+    "console.get_example_workbook",
     "viewer.page",
     "viewer.start",
     "viewer.static",

@@ -94,6 +94,25 @@ def test_every_accepted_job_ends_right_whatever_is_killed(parts, jobs, storms):
     assert sorted(ids) == sorted(job["id"] for job in stored if job["metadata"] == {"run": label})
 
 
+def test_every_scenario_of_two_batches_ends_right_whatever_is_killed(parts):
+    eventually(parts.is_ready)
+    job = capped(1) | {"method": "alpha_sweep", "options": {"step": 0.002}}
+    scenarios = [{"changes": {"constraints": {"cap": {"rhs": at}}}} for at in range(60)]
+    faults, batches = [parts.kill_a_worker, parts.kill_broker], []
+    for number, fault in enumerate(faults):
+        body = {"job": job, "scenarios": scenarios}
+        batches.append(insist(parts.api, "POST", "/v1/batches", f"batch {number}", json=body))
+        time.sleep(0.2)
+        fault()
+    for batch in batches:
+        while batch["status"] == "running":
+            batch = insist(parts.api, "GET", batch["links"]["self"], params={"wait": 20})
+        assert batch["progress"] == {"done": 60, "total": 60}
+        # The recommended level is 0.5, which uses half of the tolerance of 2.
+        values = [scenario["objectives"]["z"]["value"] for scenario in batch["scenarios"]]
+        assert values == pytest.approx([3 * (at + 1) for at in range(60)])
+
+
 def test_a_job_is_accepted_while_the_broker_is_down(parts):
     eventually(parts.is_ready)
     parts.stop_broker()

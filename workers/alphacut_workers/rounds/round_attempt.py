@@ -68,6 +68,7 @@ class RoundAttempt(Attempt):
             Limits(job.solver, job.time_limit, job.mip_gap, job.simulate),
             self._earlier(connection),
             is_scenario=job.batch_id is not None,
+            is_interactive=job.interactive,
             resumed=pieces.any_of(connection, job),
         )
 

@@ -13,6 +13,7 @@ from queue import SimpleQueue
 from threading import Lock, Thread
 
 from alphacut.methods import all_methods
+from alphacut_schemas.formats.workbooks.sandbox import declare_apart
 from alphacut_schemas.options import options_schema
 from alphacut_workers.solver.memory import Memory
 from alphacut_workers.solver.messages import (
@@ -118,6 +119,7 @@ def main() -> None:
         signal.signal(sign, signal.SIG_IGN)
     for method in all_methods():
         options_schema(method)
+    declare_apart()
     gc.freeze()
     with suppress(EOFError, ConnectionError):
         _Server(Connection(descriptor)).serve()

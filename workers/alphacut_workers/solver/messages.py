@@ -29,6 +29,7 @@ class Order:
     limits: Limits
     earlier: tuple[bytes, bytes | None] | None
     is_scenario: bool
+    is_interactive: bool
     resumed: bool
 
 

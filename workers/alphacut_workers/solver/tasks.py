@@ -15,6 +15,7 @@ from alphacut.core.status import Status
 from alphacut.methods import all_methods
 from alphacut.model.problem import Problem
 from alphacut.rounds.context import Context
+from alphacut.rounds.ordinary import with_ordinary
 from alphacut.rounds.parcels import unpack
 from alphacut.rounds.pieces import PieceSet, Solved
 from alphacut.rounds.result import Result
@@ -125,6 +126,8 @@ class RoundTask(Task):
             context.start_from(self._memory.warm_start(stored, order.limits))
         options = load_options(order.method, order.options, problem)
         result = all_methods()[order.method].run_round(problem, options, context)
+        if order.is_interactive:
+            result = with_ordinary(problem, result, context, order.limits.solver)
         if _numbers_in(result) > _MOST_NUMBERS:
             advice = f"The plans hold more than {_MOST_NUMBERS:,} numbers. Ask for fewer plans."
             return Failure("result_too_large", advice)

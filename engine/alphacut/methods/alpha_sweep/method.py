@@ -22,7 +22,7 @@ from alphacut.methods.alpha_sweep.refine import (
 from alphacut.methods.alpha_sweep.ties import TieBreaker
 from alphacut.model.names import check_names
 from alphacut.model.problem import Problem
-from alphacut.readings.level_rows import DEFAULT_READING, Reading
+from alphacut.readings.level_rows import DEFAULT_READING, LevelRows, Reading
 from alphacut.readings.levels import (
     DEFAULT_STEP,
     PAPER_SCALE,
@@ -33,7 +33,7 @@ from alphacut.readings.levels import (
 )
 from alphacut.rounds.context import Context
 from alphacut.rounds.goals import Goal, check_goals, chosen_objective
-from alphacut.rounds.method import Method
+from alphacut.rounds.method import Method, SolvedProgram
 from alphacut.rounds.result import MAX_PLAN_VALUES, Plan, Result, overall_status, plan_at
 from alphacut.solving.diagnosis import ENTRIES, INCOMPLETE, diagnose, diagnose_unbounded
 from alphacut.solving.program import Solution
@@ -261,10 +261,19 @@ def _diagnosis(
     return diagnose(problem, solver.rows.program(objective, level), solver.rows.owners, context)
 
 
+def program(problem: Problem, options: Options, plan: Mapping[str, Any]) -> SolvedProgram:
+    rows, objective = (
+        LevelRows(problem, reading=options.reading),
+        chosen_objective(problem, options.objective),
+    )
+    return rows.program(objective, plan["alpha"]), rows.owners, objective
+
+
 METHOD = Method(
     "alpha_sweep",
     "What does each level of safety cost, and which level balances the two?",
     20,
     check,
     run,
+    program=program,
 )

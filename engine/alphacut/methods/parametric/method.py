@@ -4,8 +4,9 @@ Returns one plan at each breakpoint, ends included. A mix of two neighbouring pl
 between them. Accepts problems with no integer variables. Its one option is `objective`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from alphacut.core.errors import InvalidInputError
 from alphacut.core.status import Status
@@ -15,7 +16,7 @@ from alphacut.model.problem import Problem
 from alphacut.readings.level_rows import LevelRows
 from alphacut.rounds.context import Context
 from alphacut.rounds.goals import chosen_objective
-from alphacut.rounds.method import Method
+from alphacut.rounds.method import Method, SolvedProgram
 from alphacut.rounds.result import MAX_PLAN_VALUES, Plan, Result, plan_at
 from alphacut.solving.diagnosis import describe, describe_unbounded, diagnose, diagnose_unbounded
 
@@ -128,6 +129,14 @@ def _with_curve(
     return Result(status, " ".join(sentences), plans, len(plans) - 1, details)
 
 
+def program(problem: Problem, options: Options, plan: Mapping[str, Any]) -> SolvedProgram:
+    rows, objective = (
+        LevelRows(problem, expected_coefficients=True),
+        chosen_objective(problem, options.objective),
+    )
+    return rows.program(objective, plan["alpha"]), rows.owners, objective
+
+
 METHOD = Method(
     "parametric",
     "What is the exact cost of safety, when only right-hand sides move?",
@@ -135,4 +144,5 @@ METHOD = Method(
     check,
     run,
     fits,
+    program=program,
 )

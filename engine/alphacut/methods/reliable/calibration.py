@@ -16,7 +16,7 @@ from alphacut.simulation.hold_rates import Rates
 _STANDARD_ERROR = 0.00125
 _LEAST_FAILURES, _LEAST_DRAWS = 60, 20_000
 # In standard errors above the rate: the aim, and the range in which a plan is taken as it is.
-_AIM, _LOWEST, _HIGHEST = 0.5, -1.0, 3.0
+_AIM, _LOWEST, _HIGHEST = -0.5, -1.5, 2.5
 # Among many rows that are each at the rate, some are measured this many errors off by chance.
 _CHANCE = 3.0
 _TRIES = 6

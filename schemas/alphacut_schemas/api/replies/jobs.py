@@ -104,6 +104,8 @@ class JobSchema(Reply):
 class DryRunSchema(Reply):
     valid = always(fields.Boolean)
     size = always(fields.Nested, SizeSchema)
+    assumptions = always(fields.List, fields.String(), about="What is uncertain, in words.")
+    unbalanced = nullable(fields.Dict, about="Uncertain `=` `rows`, and the likely `absorbed_by`.")
     warnings = list_of(NoticeSchema)
 
 

@@ -20,6 +20,25 @@ class PlanSchema(Reply):
     objectives = fields.Dict(values=fields.Nested(ObjectiveValueSchema))
 
 
+class RowUseSchema(Reply):
+    used = always(fields.Float)
+    sense = always(fields.String)
+    limit = always(fields.Float)
+    slack = always(fields.Float, about="Negative where the limit is passed.")
+    price = nullable(fields.Float)
+
+
+class TrialSchema(Reply):
+    draws = always(fields.Integer)
+    hold_rate = always(fields.Float)
+    failures = always(fields.Dict, values=fields.Float())
+
+
+class DetailedPlanSchema(PlanSchema):
+    rows = always(fields.Dict, values=fields.Nested(RowUseSchema), about="At the expected numbers.")
+    trial = fields.Nested(TrialSchema, allow_none=True, metadata={"description": "With `draws`."})
+
+
 class ResultSchema(Reply):
     round = always(fields.Integer)
     method = always(fields.String)

@@ -36,6 +36,12 @@ def opened(content: bytes, limits: Limits) -> bytes:
     )
 
 
+def has_macros(content: bytes) -> bool:
+    """Excel opens such a workbook only if its name ends in xlsm."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return b"macroEnabled.main" in archive.read("[Content_Types].xml")
+
+
 def zipped(parts: dict[str, bytes]) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:

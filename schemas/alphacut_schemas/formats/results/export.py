@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from alphacut.core.errors import InvalidInputError
+from alphacut_schemas.formats.results.decision import Decision, Line, as_lines
 from alphacut_schemas.formats.tables.csv_sheet import csv_bytes
 from alphacut_schemas.formats.tables.grid import SHEET_COLUMNS, SHEET_ROWS, protected
 from alphacut_schemas.formats.tables.writing import TableFormat
@@ -15,7 +16,7 @@ from alphacut_schemas.formats.tables.xlsx_writing import Sheet, Value, xlsx_byte
 MAX_EXPORTED_CELLS = 2_000_000
 
 _CORNERS = ("lowest", "most likely from", "most likely to", "highest")
-_LAID_OUT_APART = ("plans", "details", "warnings", "recommended", "decision")
+_LAID_OUT_APART = ("plans", "details", "warnings", "recommended", "decision", "suggested_changes")
 _OVERVIEW = ("plans", "objectives")
 
 Document = Mapping[str, Any]
@@ -34,12 +35,42 @@ class _Section:
             yield [cell_of(label, typed), *(cell_of(one.get(label), typed) for one in self.columns)]
 
 
-def export_result(document: Document, file_format: TableFormat) -> bytes:
-    """`document` is a result as clients get it, with the job's `decision` if there is one."""
+def export_result(
+    document: Document, file_format: TableFormat, decision: Decision | None = None
+) -> bytes:
+    """`document` is a result as clients get it. `decision` is about its chosen plan."""
     sections = _sections(document.get("plans") or [])
     if file_format == "csv":
-        return csv_bytes(_csv_rows(document, sections))
-    return xlsx_bytes(_sheets(document, sections))
+        return csv_bytes(_csv_rows(document, sections + _row_sections(document, decision)))
+    return xlsx_bytes([*_sheets(document, sections), *_decision_sheets(decision)])
+
+
+def _row_sections(document: Document, decision: Decision | None) -> list[_Section]:
+    if decision is None or not (rows := decision.plan["rows"]):
+        return []
+    sections = []
+    for field in ("used", "limit", "slack"):
+        columns: list[Mapping[str, Any]] = [{} for _ in document["plans"]]
+        columns[decision.position] = {name: row[field] for name, row in rows.items()}
+        sections.append(_Section(field, list(rows), columns))
+    return sections
+
+
+def _decision_sheets(decision: Decision | None) -> Iterator[Sheet]:
+    if decision is None:
+        return
+    sections = decision.sections()
+    apart = [one for one in sections if one.title in ("The plan", "Limits")]
+    lines = as_lines([one for one in sections if one not in apart], SHEET_ROWS // 20)
+    yield Sheet("Decision", _typed([[decision.title], *lines]), [44, 48, 20, 14, 40], is_prose=True)
+    for one in apart:
+        yield Sheet(
+            one.title, _typed([one.headings, *one.lines[: SHEET_ROWS - 1]]), [40, *[16] * 5]
+        )
+
+
+def _typed(lines: Sequence[Line]) -> Iterator[list[Value]]:
+    return ([cell_of(value, typed=True) for value in line] for line in lines)
 
 
 def cell_of(value: Any, typed: bool) -> Value:
@@ -139,6 +170,9 @@ def _plan_headings(document: Document) -> list[str]:
 def _facts(document: Document) -> Iterator[tuple[str, str, Any]]:
     """What belongs to no one plan, as section, label and value."""
     general = {key: value for key, value in document.items() if key not in _LAID_OUT_APART}
+    if _accepted(document) not in (None, document.get("recommended")):
+        heading = _plan_headings(document)[document["decision"]["plan"]]
+        general["message"] = f"The decision is {heading}. The advice had been: {general['message']}"
     chosen = {"recommended plan": document.get("recommended"), "accepted plan": _accepted(document)}
     for label, value in _flattened(general | chosen, ""):
         if value is not None:

@@ -75,9 +75,10 @@ def reads(expression: Expression, way: str | None = None) -> Iterator[tuple[Area
     A steering cell picks a range, as the later arguments of OFFSET do.
     """
     parts = joined(expression)
-    if way is None and any(part in _COMPARISONS for part in parts if isinstance(part, str)):
-        is_blank_test = len(parts) == 3 and '""' in parts and parts[1] in ("=", "<>")
-        way = BLIND if is_blank_test else "a comparison"
+    if len(parts) == 3 and '""' in parts and parts[1] in ("=", "<>") and area_of(parts[:1]):
+        way = BLIND
+    elif any(part in _COMPARISONS for part in parts if isinstance(part, str)):
+        way = way or "a comparison"
     for part in expression:
         if isinstance(part, Call) and part.target:
             for argument in part.arguments[part.name != "INDIRECT" :]:

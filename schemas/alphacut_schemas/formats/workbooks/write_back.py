@@ -133,6 +133,7 @@ class _Package:
         top = next(
             one for one in self._tree("_rels/.rels") if one.get("Type").endswith("/officeDocument")
         )
+        del self._trees["_rels/.rels"]
         self._folder, name = posixpath.split(top.get("Target").lstrip("/"))
         self._workbook = self._tree(posixpath.join(self._folder, name))
         self._links = self._tree(posixpath.join(self._folder, "_rels", f"{name}.rels"))
