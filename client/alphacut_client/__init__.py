@@ -1,5 +1,6 @@
 """Python client for the Alphacut service. The names in `__all__` are its whole public surface."""
 
+from alphacut_client._batches import Batch, Scenario
 from alphacut_client._client import Client
 from alphacut_client._documents import Fault, Notice
 from alphacut_client._errors import (
@@ -28,6 +29,7 @@ __all__ = [
     "AlphacutError",
     "ApiError",
     "AuthenticationError",
+    "Batch",
     "Client",
     "ConflictError",
     "Decision",
@@ -47,6 +49,7 @@ __all__ = [
     "Prompt",
     "Result",
     "Round",
+    "Scenario",
     "UnavailableError",
     "WaitTimeoutError",
 ]

@@ -5,17 +5,18 @@ import os
 import re
 import time
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, TypedDict, Unpack
 
+from alphacut_client._batches import Batch
 from alphacut_client._documents import read
 from alphacut_client._errors import AlphacutError, InvalidInputError, UnavailableError
 from alphacut_client._jobs import Job, JobCancelledError, JobFailedError, Round, WaitTimeoutError
 from alphacut_client._problems import Method, Problem
 from alphacut_client._pulp import is_pulp_model, problem_from_pulp
-from alphacut_client._results import Result
+from alphacut_client._results import Plan, Result
 from alphacut_client._transport import Transport, seconds_until, to_json
 
 if TYPE_CHECKING:
@@ -37,6 +38,9 @@ class _JobSettings(TypedDict, total=False):
     priority: int | None
     webhook_url: str | None
     metadata: Mapping[str, Any] | None
+    name: str | None
+    changes: Mapping[str, Any] | None
+    simulate: int | None
 
 
 class Client:
@@ -87,6 +91,7 @@ class Client:
         problem: _Model,
         *,
         uncertainty: _Rules | None = None,
+        sheet: str | None = None,
         idempotency_key: str | None = None,
     ) -> Problem:
         """Store a dict, a file or a PuLP model. `uncertainty` replaces its own rules."""
@@ -96,6 +101,7 @@ class Client:
             path = Path(problem)
             name = path.name.encode(errors="replace").decode()
             form = {field: to_json(value) for field, value in rules.items()}
+            form |= _given(sheet=sheet)
             content = {"files": {"file": (name, path.read_bytes())}, "data": form}
         else:
             content = {"body": {**_problem_json(problem), **rules}}
@@ -114,19 +120,68 @@ class Client:
     ) -> Job:
         """Start a job on a dict, a file, a PuLP model, or a stored problem or its id."""
         body = _given(method=method, options=options, interactive=interactive, **settings)
+        with self._naming(problem, body, idempotency_key):
+            job = self._transport.document("POST", "/v1/jobs", body=body, key=idempotency_key)
+        return read(Job, job)
+
+    def reopen(
+        self,
+        job: Job | str,
+        method: str | None = None,
+        options: Mapping[str, Any] | None = None,
+        *,
+        interactive: bool = False,
+        idempotency_key: str | None = None,
+        **settings: Unpack[_JobSettings],
+    ) -> Job:
+        """Start a new job from that job's accepted or latest round."""
+        body = _given(method=method, options=options, interactive=interactive, **settings)
+        body["from_job"] = _id_of(job)
+        return read(
+            Job, self._transport.document("POST", "/v1/jobs", body=body, key=idempotency_key)
+        )
+
+    def submit_batch(
+        self,
+        problem: "Problem | Job | _Model",
+        method: str | None,
+        scenarios: Sequence[Mapping[str, Any]] | str | os.PathLike[str],
+        options: Mapping[str, Any] | None = None,
+        *,
+        idempotency_key: str | None = None,
+        **settings: Unpack[_JobSettings],
+    ) -> Batch:
+        """Start a job for each scenario, given as a list or as a table's file."""
+        job = _given(method=method, options=options, **settings)
+        with self._naming(problem, job, idempotency_key):
+            content: dict[str, Any] = {"body": {"job": job, "scenarios": scenarios}}
+            if isinstance(scenarios, str | os.PathLike):
+                table = ("scenarios", Path(scenarios).read_bytes())
+                content = {"files": {"file": table}, "data": {"job": to_json(job)}}
+            batch = self._transport.document("POST", "/v1/batches", key=idempotency_key, **content)
+        return read(Batch, batch)
+
+    @contextmanager
+    def _naming(
+        self, problem: "Problem | Job | _Model", body: dict[str, Any], key: str | None
+    ) -> Iterator[None]:
+        """Puts the problem in the body. A file is uploaded, and removed if the body is refused."""
         uploaded = None
-        if isinstance(problem, Problem):
+        if isinstance(problem, Job):
+            body["from_job"] = problem.id
+        elif isinstance(problem, Problem):
             body["problem_id"] = problem.id
         elif isinstance(problem, str) and re.fullmatch("[0-9a-f]{32}", problem):
             body["problem_id"] = problem
         elif isinstance(problem, str | os.PathLike):
-            rules = settings.get("uncertainty")
-            uploaded = self.upload(problem, uncertainty=rules, idempotency_key=idempotency_key)
+            uploaded = self.upload(
+                problem, uncertainty=body.get("uncertainty"), idempotency_key=key
+            )
             body["problem_id"] = uploaded.id
         else:
             body["problem"] = _problem_json(problem)
         try:
-            job = self._transport.document("POST", "/v1/jobs", body=body, key=idempotency_key)
+            yield
         except InvalidInputError:
             if uploaded:
                 with suppress(AlphacutError):
@@ -134,8 +189,37 @@ class Client:
             raise
         # The caller never sees the upload's reply, which says how the file was read.
         for notice in uploaded.warnings if uploaded else ():
-            warnings.warn(f"{problem}: {notice.message}", stacklevel=2)
-        return read(Job, job)
+            warnings.warn(f"{problem}: {notice.message}", stacklevel=4)
+
+    def batch(self, batch: Batch | str, *, wait: bool = False) -> Batch:
+        """The batch as it is now or, with `wait`, once every scenario has ended."""
+        query = {"wait": _LONG_POLL_SECONDS * wait}
+        while True:
+            next_poll = time.monotonic() + _SHORT_POLL_SECONDS
+            batch = read(Batch, self._transport.document("GET", _batch_path(batch), params=query))
+            if not wait or batch.status == "finished":
+                return batch
+            time.sleep(seconds_until(next_poll))
+
+    def cancel_batch(self, batch: Batch | str) -> Batch:
+        """Cancel the scenarios that have not ended."""
+        return read(Batch, self._transport.document("POST", f"{_batch_path(batch)}/cancel"))
+
+    def batches(self) -> Iterator[Batch]:
+        """Every batch, newest first, without its scenarios."""
+        return (read(Batch, item) for item in self._items("/v1/batches", {}))
+
+    def jobs(self, **filters: Any) -> Iterator[Job]:
+        """The jobs that pass the filters of `GET /v1/jobs`, newest first."""
+        return (read(Job, item) for item in self._items("/v1/jobs", _given(**filters)))
+
+    def _items(self, path: str, query: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        while True:
+            page = self._transport.document("GET", path, params=query)
+            yield from page["items"]
+            if not page["next"]:
+                return
+            query = query | {"cursor": page["next"]}
 
     def job(self, job: Job | str) -> Job:
         """The job as it is now."""
@@ -190,15 +274,43 @@ class Client:
         path = _result_path(job, round)
         return read(Result, self._transport.document("GET", path, params={"values": values}))
 
+    def plan(self, job: Job | str, index: int | None = None, *, round: int | None = None) -> Plan:
+        """One plan with its `rows`; by default the accepted one, else the recommended one."""
+        if index is None or round is None:
+            result = self.result(job, round=round, values="none")
+            chosen = (
+                next(at for at, one in enumerate(result.plans) if one is result.plan)
+                if index is None
+                else index
+            )
+            round, index = result.round, chosen
+        return read(
+            Plan, self._transport.document("GET", f"{_result_path(job, round)}/plans/{index:d}")
+        )
+
     def export(
-        self, job: Job | str, path: str | os.PathLike[str], *, round: int | None = None
+        self, job: Job | Batch | str, path: str | os.PathLike[str], *, round: int | None = None
     ) -> None:
-        """Save a result as a table. The name's ending, .csv or .xlsx, chooses the format."""
+        """Save a result or a comparison. The name's ending chooses: .csv, .xlsx or .html."""
         kind = Path(path).suffix.lower().removeprefix(".")
-        if kind not in ("csv", "xlsx"):
-            raise ValueError(f"The name must end in .csv or .xlsx: {path}")
-        table = self._transport.send("GET", _result_path(job, round), params={"format": kind})
-        Path(path).write_bytes(table.content)
+        if kind not in ("csv", "xlsx", "html"):
+            raise ValueError(f"The name must end in .csv or .xlsx, or .html for a report: {path}")
+        source = _batch_path(job) if isinstance(job, Batch) else _result_path(job, round)
+        Path(path).write_bytes(self._transport.send("GET", source, params={"format": kind}).content)
+
+    def save_workbook(
+        self,
+        job: Job | str,
+        path: str | os.PathLike[str],
+        *,
+        round: int | None = None,
+        plan: int | None = None,
+    ) -> None:
+        """Save the uploaded Solver workbook, with a plan in its decision cells."""
+        query = _given(format="workbook", plan=plan)
+        Path(path).write_bytes(
+            self._transport.send("GET", _result_path(job, round), params=query).content
+        )
 
     def rounds(self, job: Job | str) -> list[Round]:
         """Every finished round, oldest first."""
@@ -210,12 +322,15 @@ class Client:
         job: Job,
         options: Mapping[str, Any] | None = None,
         *,
+        changes: Mapping[str, Any] | None = None,
+        uncertainty: _Rules | None = None,
         from_round: int | None = None,
         comment: str | None = None,
         author: str | None = None,
     ) -> Job:
-        """Ask for another round. `options` is a merge patch, by default the suggested one."""
-        feedback = _given(options=options, from_round=from_round, comment=comment, author=author)
+        """Ask for another round. With no options, changes or rules, it takes the suggestion."""
+        feedback = _given(options=options, changes=changes, uncertainty=uncertainty)
+        feedback |= _given(from_round=from_round, comment=comment, author=author)
         return self._answer(job, "revise", feedback)
 
     def accept(
@@ -235,12 +350,22 @@ class Client:
         """Stop a job. Its finished rounds stay."""
         return read(Job, self._transport.document("POST", f"{_job_path(job)}/cancel"))
 
-    def delete(self, stored: Job | Problem) -> None:
-        """Remove a job that has ended, or a problem that no job uses."""
-        if not isinstance(stored, Job | Problem):
+    def stop(self, job: Job | str) -> Job:
+        """End the running round early. It keeps the best plans that it has found."""
+        return read(Job, self._transport.document("POST", f"{_job_path(job)}/stop"))
+
+    def delete(self, stored: Job | Batch | Problem) -> None:
+        """Remove a job or a batch that has ended, or a problem that no job uses."""
+        if not isinstance(stored, Job | Batch | Problem):
             raise TypeError("Pass a Job or a Problem: an id alone does not say which it is.")
-        path = _job_path(stored) if isinstance(stored, Job) else f"/v1/problems/{stored.id}"
-        self._transport.send("DELETE", path)
+        kind = (
+            "jobs"
+            if isinstance(stored, Job)
+            else "batches"
+            if isinstance(stored, Batch)
+            else "problems"
+        )
+        self._transport.send("DELETE", f"/v1/{kind}/{_id_of(stored)}")
 
     def methods(self) -> list[Method]:
         """The service's methods, each with its purpose and its options."""
@@ -267,11 +392,19 @@ def _problem_json(problem: Any) -> Mapping[str, Any]:
     raise TypeError(f"A model is a dict, a path or an LpProblem, not a {type(problem).__name__}.")
 
 
+def _id_of(stored: Job | Batch | Problem | str, kind: str = "job") -> str:
+    found = stored if isinstance(stored, str) else stored.id
+    if not re.fullmatch(r"[\w-]+", found, re.ASCII):
+        raise ValueError(f"{found!r} is not a {kind}'s id.")
+    return found
+
+
 def _job_path(job: Job | str) -> str:
-    job_id = job.id if isinstance(job, Job) else job
-    if not re.fullmatch(r"[\w-]+", job_id, re.ASCII):
-        raise ValueError(f"{job_id!r} is not a job's id.")
-    return f"/v1/jobs/{job_id}"
+    return f"/v1/jobs/{_id_of(job)}"
+
+
+def _batch_path(batch: Batch | str) -> str:
+    return f"/v1/batches/{_id_of(batch, 'batch')}"
 
 
 def _result_path(job: Job | str, number: int | None) -> str:

@@ -18,11 +18,12 @@ class Progress(Document):
 
 @dataclass(frozen=True, kw_only=True)
 class Prompt(Document):
-    """What a round found, and the change of options that it suggests, if any."""
+    """What a round found, and the change of options or of the model that it suggests, if any."""
 
     round: int
     message: str
     suggested: dict[str, Any] | None
+    suggested_changes: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +52,7 @@ class Job(Document):
     metadata: dict[str, Any] | None = field(repr=False)
     created_at: datetime = field(repr=False)
     finished_at: datetime | None = field(repr=False)
+    name: str | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)

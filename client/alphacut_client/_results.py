@@ -23,6 +23,7 @@ class Plan(Document):
     status: str
     values: dict[str, float] = field(default_factory=dict, repr=False)
     objectives: dict[str, ObjectiveValue] = field(default_factory=dict)
+    hold_rate: float | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)

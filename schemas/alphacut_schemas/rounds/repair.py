@@ -8,7 +8,7 @@ import numpy as np
 
 from alphacut.core.arrays import Floats
 from alphacut.core.errors import InvalidInputError
-from alphacut.core.tolerances import ACCUMULATED_ROUNDING, CLEAR_DIFFERENCE
+from alphacut.core.tolerances import ACCUMULATED_ROUNDING, FEASIBILITY
 from alphacut.model.problem import Problem, Sense
 from alphacut_schemas.api.problem_writing import spell_limits
 from alphacut_schemas.rounds.changes import Changes
@@ -30,9 +30,10 @@ def repair_changes(
     index = {name: at for at, name in enumerate(written.constraints.names)}
     rows, needed = [index[name] for name in repair], np.array(list(repair.values()))
     limits = spell_limits(written, rows)
-    can_round = (written.constraints.senses[rows] != Sense.EQUAL).tolist()
+    is_inequality = written.constraints.senses[rows] != Sense.EQUAL
 
-    def moved_by(steps: Floats) -> dict[str, Any]:
+    def moved_by(steps: Floats, rounded: bool = False) -> dict[str, Any]:
+        can_round = (is_inequality & rounded).tolist()
         each = zip(repair, limits, steps.tolist(), can_round, strict=True)
         return {"constraints": {name: {"rhs": _moved(*rest)} for name, *rest in each}}
 
@@ -45,8 +46,8 @@ def repair_changes(
         least = ((ends(moved_by(needed)) - ends(None)) / needed).min(axis=0)
     except InvalidInputError:
         return None
-    falls_short = (least > 0) & (least < 1 - CLEAR_DIFFERENCE)
-    return moved_by(np.where(falls_short, needed / np.where(falls_short, least, 1.0), needed))
+    falls_short = (least > 0) & (least < 1 - FEASIBILITY)
+    return moved_by(np.where(falls_short, needed / np.where(falls_short, least, 1.0), needed), True)
 
 
 def _moved(number: Any, step: float, can_round: bool) -> Any:

@@ -114,7 +114,10 @@ def test_a_plans_program_has_that_plans_optimum(api, name, kind):
 
 
 def test_simulate_gives_every_plan_a_hold_rate(api):
-    body = capped(10, tolerance=0) | {"method": "alpha_sweep", "uncertainty": [{"on": "rhs", "spread": 0.5}]}
+    body = capped(10, tolerance=0) | {
+        "method": "alpha_sweep",
+        "uncertainty": [{"on": "rhs", "spread": 0.5}],
+    }
     result = api.result(api.run(body, options={"step": 0.5}, simulate=20_000, interactive=True))
     rates = [plan["hold_rate"] for plan in result["plans"]]
     assert rates == pytest.approx([0.125, 0.5, 0.875], abs=0.01)

@@ -9,15 +9,18 @@ from typing import Any
 from alphacut.core.wording import listed
 from alphacut_client import Client, ConflictError, InvalidInputError, Job, Method, Result
 from alphacut_services.commands.terminal.cells import column
+from alphacut_services.commands.terminal.change_words import read_change
 from alphacut_services.commands.terminal.faults import error_lines
 from alphacut_services.commands.terminal.option_words import (
     example,
+    read_json,
     read_options,
     spell_options,
     spell_value,
 )
 from alphacut_services.commands.terminal.progress import watch
 from alphacut_services.commands.terminal.results import ResultView
+from alphacut_services.commands.terminal.rule_words import read_rules
 from alphacut_services.commands.terminal.screen import Column, Screen
 
 _HELP = {
@@ -26,6 +29,8 @@ _HELP = {
     "show 3": "Look at plan 3.",
     "options": "List what can be changed.",
     "NAME=VALUE ...": "Change options and solve again. NAME= restores the default.",
+    "change PATH=VALUE": "Change the model, as in constraints.oven.rhs=90, and solve again.",
+    "uncertainty RULES": "Replace the rules, as in limits ±5%, and solve again.",
     "take": "Take the suggestion and solve again.",
     "rounds": "List the rounds so far.",
     "back 1": "Go back to round 1, to change or accept it.",
@@ -55,6 +60,8 @@ class Dialogue:
             "show": self._show,
             "options": self._options,
             "set": self._change,
+            "change": self._change_model,
+            "uncertainty": self._replace_rules,
             "take": self._take,
             "rounds": self._rounds,
             "back": self._back,
@@ -113,6 +120,8 @@ class Dialogue:
         self._screen.say()
         if suggested := self._round.prompt.suggested:
             self._screen.say(f"Suggestion: {_spelled(suggested)}. Type take to try it.", "cyan")
+        elif repair := self._round.prompt.suggested_changes:
+            self._screen.say(f"Repair: {_spelled(repair)}. Type take to try it.", "cyan")
         offers = ["accept"] if self.result.recommended is not None else []
         offers += ["show PLAN"] if len(self.result.plans) > 1 else []
         offers += ["options", "NAME=VALUE"] + (["back ROUND"] if self.job.round != 1 else [])
@@ -145,13 +154,21 @@ class Dialogue:
     def _change(self, text: str) -> None:
         self._revise(read_options(text, self._method.options))
 
+    def _change_model(self, text: str) -> None:
+        self._revise(None, changes=read_change(text))
+
+    def _replace_rules(self, text: str) -> None:
+        self._revise(
+            None, uncertainty=read_json(text) if text.startswith("[") else read_rules(text)
+        )
+
     def _take(self, text: str) -> None:
         if text:
             raise ValueError("The word take stands alone. To choose a plan, type accept.")
         self._revise(None)
 
-    def _revise(self, patch: dict[str, Any] | None) -> None:
-        self._follow(self._client.revise(self.job, patch, from_round=self.result.round))
+    def _revise(self, patch: dict[str, Any] | None, **more: Any) -> None:
+        self._follow(self._client.revise(self.job, patch, from_round=self.result.round, **more))
 
     def _back(self, text: str) -> None:
         if not text and self._round.from_round is None:
@@ -186,7 +203,7 @@ class Dialogue:
 
     def _help(self, text: str) -> None:
         for command, purpose in _HELP.items():
-            self._screen.say(f"{command:17}{purpose}")
+            self._screen.say(f"{command:19}{purpose}")
 
 
 def _whole_number(text: str, kind: str, first: int, last: int) -> int:

@@ -8,6 +8,7 @@ from typing import Any
 
 from alphacut_client import Method, Problem
 from alphacut_schemas.common.merge_patch import merge_patch
+from alphacut_services.commands.terminal.change_words import joined, read_change
 from alphacut_services.commands.terminal.option_words import read_json, read_options
 from alphacut_services.commands.terminal.rule_words import describe, read_rules
 
@@ -23,6 +24,10 @@ _JOB_FIELDS = (
     "priority",
     "webhook_url",
     "metadata",
+    "name",
+    "changes",
+    "simulate",
+    "from_job",
 )
 
 
@@ -31,13 +36,25 @@ class RequestError(Exception):
 
 
 @dataclass(frozen=True)
-class Request:
-    """`problem` is a model file, a problem or a stored one's id; `fields` is all else."""
+class Words:
+    """The texts of the flags that can be repeated."""
 
-    problem: Path | dict[str, Any] | str
+    rules: Sequence[str]
+    options: Sequence[str]
+    changes: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Request:
+    """`problem` is a model file, a problem, a stored one's id, or None with `from_job`."""
+
+    problem: Path | dict[str, Any] | str | None
     fields: dict[str, Any]
     option_texts: Sequence[str]
     notes: Sequence[str]
+    sheet: str | None = None
+    from_job: str | None = None
+    scenarios: Path | list[Any] | None = None
 
     def options(self, method: Method) -> Any:
         options = self.fields.get("options", {})
@@ -49,22 +66,40 @@ class Request:
         return options
 
 
-def read_request(
-    file: Path, flags: Mapping[str, Any], rule_texts: Sequence[str], option_texts: Sequence[str]
-) -> Request:
+def read_request(file: Path | None, flags: Mapping[str, Any], words: Words) -> Request:
     """`flags` holds the job's fields that were given as flags. They win over the file's."""
-    fields = _job_body(file)
-    problem = fields.pop("problem") if "problem" in fields else fields.pop("problem_id", file)
+    fields = _job_body(file) if file else {}
+    problem = (
+        fields.pop("problem")
+        if "problem" in fields
+        else fields.pop("problem_id", None if "from_job" in fields else file)
+    )
     notes = []
     written_for = fields.get("method")
     if written_for and flags.get("method", written_for) != written_for and fields.get("options"):
         del fields["options"]
         notes.append(f"The file's options are for {written_for}, and are left out.")
-    if rule_texts:
-        fields["uncertainty"], readings = _rules(rule_texts)
+    if words.rules:
+        fields["uncertainty"], readings = _rules(words.rules)
         notes += [f"Uncertainty: {'; '.join(readings)}."] if readings else []
-    options = [_text(text, "--option") for text in option_texts]
-    return Request(problem, fields | dict(flags), options, notes)
+    for text in words.changes:
+        try:
+            fields["changes"] = joined(fields.get("changes"), read_change(_text(text, "--change")))
+        except ValueError as error:
+            raise RequestError(f"--change: {error}") from None
+    options = [_text(text, "--option") for text in words.options]
+    fields |= flags
+    sheet, from_job, table = (fields.pop(name, None) for name in ("sheet", "from_job", "scenarios"))
+    if from_job is not None and (problem or not re.fullmatch("[0-9a-f]{32}", str(from_job))):
+        raise RequestError("'from_job' must be a job's id, in place of a problem.")
+    return Request(problem, fields, options, notes, sheet, from_job, table and _scenarios(table))
+
+
+def _scenarios(file: Path) -> Any:
+    try:
+        return read_json(file.read_bytes()) if file.suffix.lower() == ".json" else file
+    except ValueError as error:
+        raise RequestError(f"{file}: {error}") from None
 
 
 def default_method(problem: Problem) -> str:
@@ -81,13 +116,13 @@ def _job_body(file: Path) -> dict[str, Any]:
     if file.is_file():
         content = file.read_bytes()
         # The zeros are those of UTF-16.
-        if b"{" in content[:1000] and b'"problem' in content.replace(b"\0", b""):
+        if b"{" in content[:1000] and re.search(b'"problem|"from_job', content.replace(b"\0", b"")):
             try:
                 body = read_json(content)
             except ValueError as error:
                 if file.suffix.lower() == ".json":
                     raise RequestError(f"{file}: {error}") from None
-    if not isinstance(body, dict) or not body.keys() & _PROBLEM_FIELDS:
+    if not isinstance(body, dict) or not body.keys() & {*_PROBLEM_FIELDS, "from_job"}:
         return {}
     if unknown := body.keys() - {*_PROBLEM_FIELDS, *_JOB_FIELDS}:
         raise RequestError(f"{file}: A job has no field '{min(unknown)}'.")

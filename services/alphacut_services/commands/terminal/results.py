@@ -1,7 +1,7 @@
 """A result as tables. The layout follows from the shapes of its fields, not from its method."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from alphacut_client import Plan, Result
@@ -26,6 +26,8 @@ class ResultView:
     def __init__(self, screen: Screen, every_row: bool) -> None:
         self.screen = screen
         self._every_row = every_row
+        # Gives the rows of a round's plan.
+        self.read_rows: Callable[[int, int], _Maps] = lambda round, plan: {}
 
     def show(self, result: Result) -> None:
         """The message comes last, where it stays in sight."""
@@ -42,7 +44,12 @@ class ResultView:
         if result.details:
             self.screen.say()
             self.screen.say("Details", "bold")
-            self._fields(result.details)
+            details = dict(result.details)
+            if drivers := details.pop("drivers", None):
+                details["what_matters_most"] = {
+                    one["name"]: {"saving": one["saving"]} for one in drivers
+                }
+            self._fields(details)
         self.screen.say()
         for warning in result.warnings:
             self.screen.say(f"Warning: {warning.message}", "yellow")
@@ -63,6 +70,20 @@ class ResultView:
             if name not in ("status", *fields) and (with_figures or isinstance(value, Mapping))
         }
         self._fields(fields)
+        if plan.values:
+            self._limits(self.read_rows(result.round, index))
+
+    def _limits(self, rows: _Maps) -> None:
+        shown = list(rows)
+        if len(rows) > MOST_ROWS and not self._every_row:
+            shown.sort(key=lambda name: rows[name]["slack"] / max(abs(rows[name]["limit"]), 1.0))
+            shown = shown[:MOST_ROWS]
+        fields = ("used", "sense", "limit", "slack")
+        if shown:
+            columns = [column(field, [rows[name][field] for name in shown]) for field in fields]
+            self.screen.table(Column("rows", shown), columns)
+        if len(shown) < len(rows):
+            self._say_cut(len(shown), len(rows), "the tightest first")
 
     def _overview(self, plans: Sequence[Plan], chosen: int | None) -> None:
         shown = list(range(len(plans)))

@@ -3,17 +3,20 @@
 import json
 import signal
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from alphacut_client import (
     AlphacutError,
     ApiError,
+    Batch,
     Client,
+    ConflictError,
     InvalidInputError,
     Job,
     Method,
@@ -25,10 +28,12 @@ from alphacut_client import (
 from alphacut_services.commands.terminal.dialogue import Dialogue
 from alphacut_services.commands.terminal.embedded import embedded_service
 from alphacut_services.commands.terminal.faults import error_lines
+from alphacut_services.commands.terminal.listings import show_batch
 from alphacut_services.commands.terminal.progress import busy, watch
 from alphacut_services.commands.terminal.request import (
     Request,
     RequestError,
+    Words,
     default_method,
     read_request,
 )
@@ -64,6 +69,7 @@ class Output:
     as_json: bool
     every_row: bool
     save_to: Path | None
+    workbook_to: Path | None
 
 
 class Session:
@@ -75,15 +81,13 @@ class Session:
         self._output = output
         self._aside = Screen(stderr=True)
         self._view = ResultView(self._aside if output.as_json else Screen(), output.every_row)
-        self._job: Job | None = None
+        self._job: Job | Batch | None = None
 
-    def run(
-        self, file: Path, flags: Mapping[str, Any], rules: Sequence[str], options: Sequence[str]
-    ) -> Exit:
+    def run(self, file: Path | None, flags: Mapping[str, Any], words: Words) -> Exit:
         on_sigterm = signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             with ExitStack() as resources:
-                return self._solve(read_request(file, flags, rules, options), resources)
+                return self._solve(read_request(file, flags, words), resources)
         except KeyboardInterrupt:
             self._aside.say()
             self._aside.say(f"Interrupted. {self._cancel()}".strip())
@@ -92,7 +96,7 @@ class Session:
             for fault in error_lines(error):
                 self._aside.say(f"Error: {fault}", "red")
             if isinstance(error, UnavailableError) and self._url and self._job:
-                self._aside.say(f"Job {self._job.id} is left as it is.")
+                self._aside.say(f"{_called(self._job)} is left as it is.")
             return _exit_for(error)
         finally:
             signal.signal(signal.SIGTERM, on_sigterm)
@@ -104,8 +108,11 @@ class Session:
             url = self._url or resources.enter_context(embedded_service())
             methods = self._methods(url)
         client = resources.enter_context(Client(url, self._api_key))
-        job, method = self._submit(client, request, methods)
-        job = watch(client, job, self._aside)
+        started, method = self._submit(client, request, methods)
+        if isinstance(started, Batch):
+            return self._compare(client, started)
+        job = watch(client, started, self._aside)
+        self._view.read_rows = lambda round, at: client.plan(job, at, round=round)["rows"]
         if job.status == "awaiting_feedback":
             dialogue = Dialogue(client, job, method, self._view, self._aside)
             dialogue.run()
@@ -118,7 +125,11 @@ class Session:
         if job.status == "awaiting_feedback":
             waits = f" Job {job.id} still waits for an answer." if self._url else ""
             self._aside.say(f"No plan was accepted.{waits}")
-        self._deliver(client, job, result)
+        self._deliver(result, partial(client.export, job, round=result.round))
+        if result.recommended is not None:
+            self._save(
+                self._output.workbook_to, partial(client.save_workbook, job, round=result.round)
+            )
         if job.status == "awaiting_feedback":
             return Exit.NOT_ACCEPTED
         return _BY_OUTCOME.get(result.status, Exit.FAILED)
@@ -137,31 +148,60 @@ class Session:
 
     def _submit(
         self, client: Client, request: Request, methods: dict[str, Method]
-    ) -> tuple[Job, Method]:
-        problem: Problem | dict[str, Any] | str
-        if isinstance(request.problem, Path):
-            with busy(self._aside, "Reading the model"):
-                rules = request.fields.get("uncertainty")
-                problem = client.upload(request.problem, uncertainty=rules)
-            self._introduce(problem)
-            name = request.fields.get("method") or default_method(problem)
-        else:
-            problem, name = request.problem, request.fields.get("method")
+    ) -> tuple[Job | Batch, Method]:
+        problem, name = self._problem(client, request)
         try:
             if not isinstance(name, str) or name not in methods:
                 raise RequestError(f"Choose a --method: {', '.join(methods)}.")
+            if self._output.workbook_to and not isinstance(problem, Job | str):
+                if not (isinstance(problem, Problem) and problem.raw.get("sheet")):
+                    raise RequestError("--save-workbook needs a workbook with a Solver model.")
             fields = dict(request.fields)
             fields.update(method=name, options=request.options(methods[name]))
             with _interrupt_held_back():
-                self._job = client.submit(problem, **fields)
+                if request.scenarios is not None:
+                    fields["scenarios"] = request.scenarios
+                    self._job = client.submit_batch(problem, **fields)
+                elif isinstance(problem, Job):
+                    self._job = client.reopen(problem, **fields)
+                else:
+                    self._job = client.submit(problem, **fields)
         except (InvalidInputError, RequestError):
             if isinstance(problem, Problem):
                 with suppress(AlphacutError):
                     client.delete(problem)
             raise
         if self._url:
-            self._aside.say(f"Job {self._job.id}", "dim")
+            self._aside.say(_called(self._job), "dim")
         return self._job, methods[name]
+
+    def _problem(
+        self, client: Client, request: Request
+    ) -> tuple[Problem | Job | dict[str, Any] | str, Any]:
+        """What to solve, and by which method."""
+        name = request.fields.get("method")
+        if request.problem is None:
+            job = client.job(request.from_job or "")
+            return job, name or job.method
+        if not isinstance(request.problem, Path):
+            return request.problem, name
+        with busy(self._aside, "Reading the model"):
+            rules = request.fields.get("uncertainty")
+            problem = client.upload(request.problem, uncertainty=rules, sheet=request.sheet)
+        self._introduce(problem)
+        advice, usual = problem.raw.get("advice"), default_method(problem)
+        if not name and advice and advice["method"] != usual:
+            self._aside.say(f"{advice['reason']} The first choice is --method {advice['method']}.")
+        return problem, name or usual
+
+    def _compare(self, client: Client, batch: Batch) -> Exit:
+        with busy(self._aside, "Solving"):
+            batch = client.batch(batch, wait=True)
+        if not self._output.as_json:
+            show_batch(self._view.screen, batch)
+        self._deliver(batch, lambda path: client.export(batch, path))
+        has_failed = any(one.status != "succeeded" for one in batch.scenarios)
+        return Exit.FAILED if has_failed else Exit.PLAN
 
     def _introduce(self, problem: Problem) -> None:
         parts = ("variables", "constraints", "objectives", "fuzzy_numbers")
@@ -171,13 +211,16 @@ class Session:
         for warning in problem.warnings:
             self._aside.say(f"Warning: {warning.message}", "yellow")
 
-    def _deliver(self, client: Client, job: Job, result: Result) -> None:
+    def _deliver(self, found: Result | Batch, export: Callable[[Path], None]) -> None:
         if self._output.as_json:
-            Screen().console.out(json.dumps(result.raw, indent=2 if sys.stdout.isatty() else None))
-        if path := self._output.save_to:
+            Screen().console.out(json.dumps(found.raw, indent=2 if sys.stdout.isatty() else None))
+        self._save(self._output.save_to, export)
+
+    def _save(self, path: Path | None, write: Callable[[Path], None]) -> None:
+        if path:
             try:
-                client.export(job, path, round=result.round)
-            except (OSError, InvalidInputError) as error:
+                write(path)
+            except (OSError, InvalidInputError, ConflictError) as error:
                 cause = getattr(error, "strerror", None) or error
                 raise AlphacutError(f"Cannot save {path}: {cause}") from None
             self._aside.say(f"Saved {path}.")
@@ -188,10 +231,17 @@ class Session:
             return ""
         try:
             with Client(self._url, self._api_key, retries=1, timeout=5) as client:
-                client.cancel(self._job)
+                if isinstance(self._job, Batch):
+                    client.cancel_batch(self._job)
+                else:
+                    client.cancel(self._job)
         except (AlphacutError, KeyboardInterrupt) as error:
-            return f"Job {self._job.id} was not cancelled. {error}"
-        return f"Job {self._job.id} is cancelled."
+            return f"{_called(self._job)} was not cancelled. {error}"
+        return f"{_called(self._job)} is cancelled."
+
+
+def _called(started: Job | Batch) -> str:
+    return f"{type(started).__name__} {started.id}"
 
 
 def _exit_for(error: Exception) -> Exit:
