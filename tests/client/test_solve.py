@@ -139,7 +139,7 @@ def test_a_faulty_file_is_refused_with_the_place(solve, write, name, content, sa
 @pytest.mark.parametrize(
     ("flags", "said"),
     [
-        (["-m", "simplex"], "Choose a --method: crisp, alpha_sweep"),
+        (["-m", "simplex"], "Choose a --method: crisp, reliable, alpha_sweep"),
         (["-m", "alpha_sweep", "-o", "step=7"], "step: Must be from"),
         (["-o", "step"], "Write name=value"),
         (["-o", "@absent.json"], "Cannot read absent.json"),

@@ -112,12 +112,12 @@ class Console:
         file = {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
         self.page.get_by_label("Upload a model").set_input_files(file)
 
-    def start(self, text, method=None, name="model.csv"):
+    def start(self, text, method="alpha_sweep", name="model.csv"):
         self.open()
         self.upload(text, name)
+        self.link("All methods and options").click()
         self.see_heading("What is uncertain?")
-        if method:
-            self.page.get_by_role("radio", name=f" {method} ").check()
+        self.page.get_by_role("radio", name=f" {method} ").check()
 
     def solve(self):
         self.button("Solve").click()

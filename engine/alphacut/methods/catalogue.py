@@ -53,10 +53,10 @@ def questions() -> dict[str, Question]:
 
 
 def offer(size: Mapping[str, int], fitted: Sequence[str]) -> dict[str, Any]:
-    """The `methods` and `advice` of a stored problem's reply.
+    """The `newer_methods` and `advice` of a stored problem's reply.
 
-    `fitted` are the methods that fitted when it was stored. They are joined by any method added
-    since that takes every problem.
+    `fitted` are the methods that fitted when it was stored. The newer ones were added since, and
+    take every problem.
     """
     methods = [
         name for name, one in all_methods().items() if name in fitted or one.fits is Method.fits
@@ -73,7 +73,7 @@ def offer(size: Mapping[str, int], fitted: Sequence[str]) -> dict[str, Any]:
         "with_spreads": first_choice(_question_for({**size, "fuzzy_numbers": 1})),
         "with_tolerances": first_choice(_question_for({**size, "tolerances": 1})),
     }
-    return {"methods": methods, "advice": advice}
+    return {"newer_methods": [name for name in methods if name not in fitted], "advice": advice}
 
 
 def _question_for(size: Mapping[str, int]) -> str:

@@ -5,7 +5,6 @@ from typing import Any
 
 from flask import Response, request
 
-from alphacut.model.problem import Problem
 from alphacut_schemas.api.problem import (
     ProblemSchema,
     dump_problem,
@@ -15,7 +14,6 @@ from alphacut_schemas.api.problem import (
 )
 from alphacut_schemas.api.problem_writing import dump_outline
 from alphacut_schemas.api.replies.problems import (
-    OutlineSchema,
     ProblemPageSchema,
     ProblemSummarySchema,
     SheetsSchema,
@@ -129,22 +127,21 @@ def get_problem(query: dict[str, Any], problem_id: str) -> Response:
         return download(table, f"problem-{problem_id}", "csv" if kind == "long" else kind)
 
 
-def _written(problem_id: str) -> Problem:
-    with service().database.read() as connection:
-        problems.get(connection, caller().tenant, problem_id)
-    return service().problems.written(problem_id)
-
-
-@routes("GET", "/v1/problems/<id:problem_id>/outline", {200: OutlineSchema})
+@routes("GET", "/v1/problems/<id:problem_id>/outline", {200: StoredProblemSchema})
 def get_outline(query: dict[str, Any], problem_id: str) -> Response:
-    """Read a problem's names, bounds and limits: the first 20,000 of each kind."""
-    return reply(dump_outline(_written(problem_id), _MOST_OUTLINED))
+    """Read a problem without its coefficients, and only its first 20,000 of each kind."""
+    with service().database.read() as connection:
+        stored = problems.get(connection, caller().tenant, problem_id)
+    outline = dump_outline(service().problems.written(problem_id), _MOST_OUTLINED)
+    return reply(problem_document(stored) | {"problem": outline})
 
 
 @routes("GET", "/v1/problems/<id:problem_id>/sheets", {200: SheetsSchema})
 def get_sheets(query: dict[str, Any], problem_id: str) -> Response:
     """Read the cells of the sheets that a workbook's model uses."""
-    return reply({"items": sheets_shown(_written(problem_id))})
+    with service().database.read() as connection:
+        problems.get(connection, caller().tenant, problem_id)
+    return reply({"items": sheets_shown(service().problems.written(problem_id))})
 
 
 @routes("DELETE", "/v1/problems/<id:problem_id>", {204: None}, errors=[409])

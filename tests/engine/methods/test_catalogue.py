@@ -35,6 +35,6 @@ def test_the_advice_says_what_rules_would_change():
 
 
 def test_a_problem_stored_before_a_method_existed_is_offered_it_if_it_takes_any_problem():
-    methods = offer(size(), ["crisp", "parametric"])["methods"]
-    assert {"two_phase", "parametric"} <= set(methods)
+    methods = offer(size(), ["crisp", "parametric"])["newer_methods"]
+    assert ("two_phase" in methods, "parametric" in methods) == (True, False)
     assert "regions" not in methods

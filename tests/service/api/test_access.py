@@ -20,6 +20,8 @@ def test_every_route_needs_a_key_and_hides_other_tenants(keyed_service, tenants)
     job = north.run(capped(1), method="alpha_sweep", interactive=True)
     north.expect(200, "POST", "/v1/webhook-secret/rotate")
     ids = {"job_id": job["id"], "problem_id": job["problem_id"]}
+    batch = {"job": capped(1), "scenarios": [{}]}
+    ids["batch_id"] = north.expect(202, "POST", "/v1/batches?wait=30", json=batch)["id"]
     ids["event_id"] = north.read("/v1/audit")["items"][0]["id"]
     for verb, rule in guarded_routes():
         path = filled(rule, ids)

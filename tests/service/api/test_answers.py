@@ -60,8 +60,8 @@ def test_the_papers_example_recommends_level_0_6_with_every_solver(api, solver):
 @pytest.mark.parametrize("name", sorted(path.stem for path in ROOT.glob("examples/*.json")))
 def test_an_example_has_a_recommended_plan(api, name):
     result = api.result(api.run(example(name), interactive=False))
-    # `evaluate` judges a plan and optimises nothing.
-    proven = "feasible" if result["method"] == "evaluate" else "optimal"
+    # `evaluate` judges a plan and optimises nothing, and `reliable` rarely has a proof.
+    proven = "feasible" if result["method"] in ("evaluate", "reliable") else "optimal"
     assert result["plans"][result["recommended"]]["status"] == proven
 
 

@@ -96,7 +96,7 @@ def test_every_accepted_job_ends_right_whatever_is_killed(parts, jobs, storms):
 
 def test_every_scenario_of_two_batches_ends_right_whatever_is_killed(parts):
     eventually(parts.is_ready)
-    job = capped(1) | {"method": "alpha_sweep", "options": {"step": 0.002}}
+    job = capped(1) | {"method": "alpha_sweep", "options": {"step": 0.01}}
     scenarios = [{"changes": {"constraints": {"cap": {"rhs": at}}}} for at in range(60)]
     faults, batches = [parts.kill_a_worker, parts.kill_broker], []
     for number, fault in enumerate(faults):

@@ -7,8 +7,10 @@ one all are unbounded, and a best plan stays best for as long as it still holds.
 import math
 from bisect import bisect_left, insort
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 
@@ -49,6 +51,7 @@ class LevelSolver:
         self._has_fuzzy_costs = problem.objectives.coefficients.row(objective)[1].is_fuzzy.any()
         # Whether some level may have several best plans.
         self.may_tie = self._is_integer
+        self.has_plan = False
         self._failed: set[float] = set()
         self._found: dict[float, Solution] = {}
         self._optimal: list[float] = []
@@ -110,6 +113,12 @@ class LevelSolver:
             return 3 / (sum(not self.known(at).status.is_settled for at in left[1:]) + 3)
         return 0.5 if done and len(left) > 1 else 1.0
 
+    def frozen(self) -> Self:
+        """What is known now, for another thread to read."""
+        other = copy(self)
+        other._found = self._found.copy()
+        return other
+
     def known(self, level: float) -> Solution:
         if level >= self._infeasible_from:
             return Solution(Status.INFEASIBLE)
@@ -154,6 +163,7 @@ class LevelSolver:
 
     def _keep(self, level: float, solution: Solution) -> None:
         self._found[level] = replace(solution, duals=None, reduced_costs=None)
+        self.has_plan |= solution.status.has_plan
         if solution.status is Status.OPTIMAL:
             insort(self._optimal, level)
         elif solution.is_proven_infeasible:

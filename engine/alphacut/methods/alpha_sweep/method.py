@@ -7,6 +7,7 @@ interactive method resolution". Returns one plan per level, ascending. Accepts a
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache, partial
+from itertools import count
 from typing import Any
 
 from alphacut.core.errors import InvalidInputError
@@ -106,12 +107,12 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     steps = len(levels) + options.refine
     solver = LevelSolver(problem, objective, options.reading, context)
     earlier = _recall(solver, name, options, context.earlier)
+    done = count(1)
 
     def advance() -> None:
-        so_far = {level: solver.known(level) for level in levels}
-        context.progress(sum(one.status.is_settled for one in so_far.values()), steps)
-        if _with_plans(so_far):
-            context.best_so_far(partial(_unfinished, problem, objective, options, so_far))
+        context.progress(min(next(done), len(levels) - 1), steps)
+        if solver.has_plan:
+            context.best_so_far(partial(_unfinished, problem, objective, options, solver.frozen()))
 
     context.progress(0, steps)
     found = dict(zip(levels, solver.sweep(levels, advance), strict=True))
@@ -159,9 +160,8 @@ def _details(name: str, options: Options) -> dict[str, Any]:
     return {"objective": name} | ({} if is_default else {"reading": options.reading})
 
 
-def _unfinished(
-    problem: Problem, objective: int, options: Options, found: Mapping[float, Solution]
-) -> Result:
+def _unfinished(problem: Problem, objective: int, options: Options, solver: LevelSolver) -> Result:
+    found = {level: solver.known(level) for level in options.all_levels()}
     judge = _Judge(problem, objective, options, _with_plans(found))
     return _recommending(problem, objective, options, found, judge, Status.FEASIBLE)
 

@@ -21,6 +21,7 @@ class ProblemSummarySchema(Reply):
     name = nullable(fields.String)
     size = always(fields.Nested, SizeSchema)
     methods = always(fields.List, fields.String(), about="Those that fit the problem.")
+    newer_methods = always(fields.List, fields.String(), about="Those added since that fit too.")
     advice = always(fields.Dict, about="The `method` to try first, and the `reason`.")
     sheet = fields.String(allow_none=True, metadata={"description": "Whose Solver model it is."})
     sheets = fields.List(fields.String(), metadata={"description": "All that have a Solver model."})
@@ -30,14 +31,6 @@ class ProblemSummarySchema(Reply):
 
 class StoredProblemSchema(ProblemSummarySchema):
     problem = always(fields.Nested, ProblemSchema)
-
-
-class OutlineSchema(Reply):
-    variables = always(fields.List, fields.Dict())
-    objectives = always(fields.List, fields.Dict())
-    constraints = always(fields.List, fields.Dict())
-    parameters = always(fields.List, fields.Dict())
-    uncertainty = always(fields.List, fields.Dict())
 
 
 class SheetsSchema(Reply):

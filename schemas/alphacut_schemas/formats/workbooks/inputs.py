@@ -76,8 +76,8 @@ def _checked(workbook: Workbook) -> set[str]:
 
 
 def sheets_shown(problem: Problem) -> Any:
-    workbook = _workbook(problem, ())
-    return sandbox.run("view", workbook.content, sheet=workbook.sheet)
+    workbook = problem.workbook
+    return sandbox.run("view", workbook.content, sheet=workbook.sheet) if workbook else []
 
 
 def with_plan(problem: Problem, cells: Mapping[str, float], summary: Sequence[Any]) -> bytes:

@@ -153,9 +153,11 @@ class Session:
         try:
             if not isinstance(name, str) or name not in methods:
                 raise RequestError(f"Choose a --method: {', '.join(methods)}.")
-            if self._output.workbook_to and not isinstance(problem, Job | str):
-                if not (isinstance(problem, Problem) and problem.raw.get("sheet")):
-                    raise RequestError("--save-workbook needs a workbook with a Solver model.")
+            is_other = isinstance(problem, dict) or (
+                isinstance(problem, Problem) and not problem.raw.get("sheet")
+            )
+            if self._output.workbook_to and is_other:
+                raise RequestError("--save-workbook needs a workbook with a Solver model.")
             fields = dict(request.fields)
             fields.update(method=name, options=request.options(methods[name]))
             with _interrupt_held_back():

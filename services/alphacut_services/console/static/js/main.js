@@ -2,20 +2,27 @@
 
 import { ApiError, apiKey, get } from "./api.js";
 import { focusOn } from "./dom.js";
+import { forgetDrafts } from "./drafts.js";
 import { comparePage } from "./pages/compare.js";
+import { guidePage } from "./pages/guide.js";
 import { historyPage } from "./pages/history.js";
 import { homePage } from "./pages/home.js";
 import { jobPage } from "./pages/job.js";
 import { keyPage } from "./pages/key.js";
+import { batchPage, twoRunsPage } from "./pages/runs.js";
 import { setupPage } from "./pages/setup.js";
 import { stressPage } from "./pages/stress.js";
 import { forgetRecords } from "./records.js";
+import { forgetRoles, learnRoles } from "./roles.js";
 import { refresh, startRouter } from "./router.js";
 
 const PAGES = [
   [/^\/$/, homePage],
   [/^\/history$/, historyPage],
-  [/^\/problems\/(\w+)$/, setupPage],
+  [/^\/problems\/(\w+)$/, guidePage],
+  [/^\/problems\/(\w+)\/setup$/, setupPage],
+  [/^\/compare$/, twoRunsPage],
+  [/^\/batches\/(\w+)$/, batchPage],
   [/^\/jobs\/(\w+)$/, jobPage],
   [/^\/jobs\/(\w+)\/compare$/, comparePage],
   [/^\/jobs\/(\w+)\/stress$/, stressPage],
@@ -29,6 +36,7 @@ async function choosePage(path) {
   needsKey ??= (await get("/healthz")).auth;
   signOut.hidden = !(needsKey && apiKey.get());
   if (needsKey && !apiKey.get()) return () => keyPage(wasRefused);
+  await learnRoles();
   for (const [pattern, page] of PAGES) {
     const match = pattern.exec(path);
     if (match) return (visit) => page({ ...visit, id: match[1] });
@@ -41,6 +49,8 @@ function askForKey(refused) {
   needsKey = true;
   apiKey.forget();
   forgetRecords();
+  forgetRoles();
+  if (!refused) forgetDrafts();
   document.querySelector("dialog")?.close();
   refresh();
 }

@@ -6,6 +6,7 @@ import { planIndex } from "./results/plans.js";
 // Past this many numbers, the plans' values are fetched only when they are asked for.
 const EAGER_VALUES = 300_000;
 const FEW_VARIABLES = 300;
+const FEW_NONZEROS = 20_000;
 
 export const UNTITLED = "Untitled model";
 
@@ -22,7 +23,16 @@ function remembered(most, load) {
   return Object.assign(read, { forget: () => kept.clear() });
 }
 
-export const readMethods = remembered(1, async () => (await get("/v1/methods")).items);
+const catalogue = remembered(1, get);
+
+export const readCatalogue = () => catalogue("/v1/methods");
+
+export const readMethods = async () => (await readCatalogue()).items;
+
+export const readSheets = remembered(
+  2,
+  async (id) => (await get(`/v1/problems/${id}/sheets`)).items,
+);
 
 export const readExamples = remembered(1, async () => (await get("/console/examples")).items);
 
@@ -30,23 +40,19 @@ export const readExample = (name) => get(`/console/examples/${encodeURIComponent
 
 /** The stored problem, with `names` of each kind in the problem's own order. */
 export const readProblem = remembered(2, async (id) => {
-  const stored = await get(`/v1/problems/${id}`);
+  let stored = await get(`/v1/problems/${id}/outline`);
+  const isWhole = stored.size.nonzeros + stored.size.variables <= FEW_NONZEROS;
+  if (isWhole) stored = await get(`/v1/problems/${id}`);
   const namesOf = (part) => (stored.problem[part] ?? []).map((item) => item.name);
   const kinds = ["variables", "objectives", "constraints"];
   return {
     ...stored,
+    isWhole,
+    methods: [...stored.methods, ...stored.newer_methods],
     name: stored.name || UNTITLED,
     names: Object.fromEntries(kinds.map((kind) => [kind, namesOf(kind)])),
   };
 });
-
-/** The names of some problems. The list has the newest without their weight; the rest are read. */
-export async function readProblemNames(ids, signal) {
-  const listed = ids.length ? (await get("/v1/problems?limit=200", { signal })).items : [];
-  const names = new Map(listed.map(({ id, name }) => [id, name || UNTITLED]));
-  for (const id of ids) if (!names.has(id)) names.set(id, (await readProblem(id)).name);
-  return names;
-}
 
 const readRound = remembered(4, get);
 
@@ -89,5 +95,6 @@ export async function readRun(id, signal) {
 
 export function forgetRecords() {
   readProblem.forget();
+  readSheets.forget();
   readRound.forget();
 }

@@ -5,6 +5,9 @@ import { isObject, own } from "./objects.js";
 
 const METHODS = {
   crisp: "Ordinary plan",
+  reliable: "A plan that holds",
+  tradeoff: "Balance my objectives",
+  pareto: "All the best choices",
   alpha_sweep: "Cost of safety",
   parametric: "Exact cost curve",
   max_min: "Protect the weakest",
@@ -30,7 +33,13 @@ const FIELDS = {
   floor: ["Floor", degree],
   goal_satisfaction: ["Goal met", score],
   highest_feasible_alpha: ["Highest safety level with a plan"],
-  label: ["In words"],
+  falls_short: ["Falls short"],
+  hold_rate: ["Holds in", rate],
+  lowest_row_rate: ["Weakest limit holds in", rate],
+  price: ["Price of safety"],
+  price_share: ["Price as a share", (share) => `${Number((100 * share).toPrecision(3))}%`],
+  rate: ["Asked for", rate],
+  weakest_rows: ["Fails most", rate],
   lower: ["At least"],
   max_min: ["Highest possible lowest satisfaction"],
   mean_satisfaction: ["Mean satisfaction", score],
@@ -54,7 +63,9 @@ const FIELDS = {
 
 const MEANINGS = {
   duals: "how much the objective changes if that limit's right-hand side rises by one.",
-  feasibility_degree: "0 holds only if things go well, and 1 even if they go badly.",
+  feasibility_degree: "a grade from 0 to 1. It is not a probability, and 1 can still fail.",
+  hold_rate: "the share of random cases, within your spreads, in which every limit is met.",
+  price: "what the plan gives up against the ordinary plan.",
   reduced_costs: "how much the objective changes if that variable is pushed up by one.",
   utilities: "0 at an objective's worst value, and 1 at its best.",
   width: "the size of the safe region, in the shares' own units.",
@@ -68,6 +79,7 @@ const STATES = {
   succeeded: ["Finished", "good"],
   accepted: ["Accepted", "good"],
   failed: ["Failed", "bad"],
+  solver_failed: ["Solver failed", "bad"],
   cancelled: ["Cancelled", "plain"],
   optimal: ["Proven best", "good"],
   feasible: ["Not proven best", "warning"],

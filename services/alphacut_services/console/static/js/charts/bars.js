@@ -37,11 +37,11 @@ export function satisfactionBars({ plan }) {
   const all = Object.entries(plan.satisfaction).sort((one, other) => one[1] - other[1]);
   const shown = all.slice(0, MOST_BARS);
   const names = shown.map(([name]) => name);
-  const color = names.map((name) => (own(plan.objectives, name) ? COLOURS.goal : COLOURS.main));
+  const color = names.map((name) => (own(plan.objectives, name) ? COLOURS.goal : COLOURS.muted));
   return {
     title: "How well each goal and limit is met",
     about:
-      "1 is fully satisfied and 0 is barely tolerable. Goals are amber, and limits green." +
+      "1 is fully satisfied and 0 is barely tolerable. Goals are amber, and limits grey." +
       ofMany(all.length, "least satisfied"),
     height: heightFor(names.length),
     traces: [

@@ -94,7 +94,7 @@ export function costOfSafety(view) {
   return {
     title: "What safety costs",
     about:
-      "At level 0 the limits hold only if things go well, and at 1 even if they go badly. A level is not a probability: a stress test gives that." +
+      "A higher level is more cautious. A level is not a probability, and level 1 can still fail." +
       (goal.shapes ? " The goal lies between the dashed lines." : ""),
     height: 360,
     traces: [

@@ -1,9 +1,7 @@
 // Numbers as people type them.
 
 const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-const GROUPED = /^[+-]?[1-9]\d{0,2}((,\d{3}){2,}(\.\d*)?|,\d{3}\.\d*)$/;
-// A thousand to some, and one to others.
-const AMBIGUOUS = /^[+-]?[1-9]\d{0,2},\d{3}$/;
+const GROUPED = /^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/;
 
 /** Text that cannot be read. The message says what to type. */
 export class TypingError extends Error {}
@@ -13,11 +11,6 @@ const scaled = (number, factor) => Number((number * factor).toPrecision(15));
 export const showNumber = (number, asPercent) => String(asPercent ? scaled(number, 100) : number);
 
 function plainDigits(text) {
-  if (AMBIGUOUS.test(text)) {
-    throw new TypingError(
-      `${text} can be read two ways. Type ${text.replace(",", "")} or ${text.replace(",", ".")}.`,
-    );
-  }
   return GROUPED.test(text) ? text.replaceAll(",", "") : text.replace(",", ".");
 }
 

@@ -2,6 +2,7 @@
 
 import { h } from "../dom.js";
 import { figure, shortened } from "../format.js";
+import { ruleTitle } from "../guide/marks.js";
 import { objectOf, own } from "../objects.js";
 import { listField } from "./collections.js";
 import { grouped } from "./frame.js";
@@ -21,11 +22,20 @@ const UNITS = [
 const SAMPLE = 200;
 
 export function rulesField(rules, names) {
-  const fresh = () => ({ on: "rhs", spread: 0.1 });
-  const build = (rule) => ruleField(rule, names);
+  const fresh = () => ({ on: "rhs", spread: 0.1, keep_structure: true });
+  const build = (rule) => (rule.on in TARGETS ? ruleField(rule, names) : keptRule(rule));
   const list = listField({}, rules, build, { noun: "rule", plural: "rules", fresh });
   // An empty list must be sent, to replace the rules that the problem came with.
   return { ...list, read: (path, faults) => list.read(path, faults) ?? [] };
+}
+
+/** A rule of a kind that is set on the first page. */
+function keptRule(rule) {
+  const spread =
+    typeof rule.spread === "number" &&
+    ` ± ${showNumber(rule.spread, !rule.absolute)}${rule.absolute ? "" : "%"}`;
+  const group = grouped({}, h("p", ruleTitle(rule), spread));
+  return { node: group.node, read: () => rule, blame: (path, detail) => group.blame([], detail) };
 }
 
 function patternsField(title, given, names) {
@@ -62,6 +72,13 @@ function ruleField(rule, names) {
     { title: "Include “=” rows", description: "They are usually balances, and so stay exact." },
     rule.equalities,
   );
+  const logic = flagField(
+    {
+      title: "Keep the model's logic",
+      description: "Big Ms, and rows that count choices, stay exact.",
+    },
+    rule.keep_structure,
+  );
   const meaning = h("p.hint");
   const scope = h("summary");
   const isTolerance = () => on.read() === "tolerance";
@@ -88,7 +105,7 @@ function ruleField(rule, names) {
       ? "May give way by"
       : "May be higher by";
     variables.node.hidden = isTolerance() || on.read() === "rhs";
-    equalities.node.hidden = on.read() === "objective";
+    equalities.node.hidden = logic.node.hidden = on.read() === "objective";
     for (const unit of group.node.querySelectorAll(".rule .unit")) {
       unit.textContent = absolute.read() ? "" : "%";
     }
@@ -107,11 +124,20 @@ function ruleField(rule, names) {
 
   function read(path, faults) {
     const [low, high] = sides(path, faults);
-    const shown = Object.entries({ on, absolute, rows, variables, equalities }).filter(
-      ([, field]) => !field.node.hidden,
-    );
+    const shown = Object.entries({
+      on,
+      absolute,
+      rows,
+      variables,
+      equalities,
+      keep_structure: logic,
+    }).filter(([, field]) => !field.node.hidden);
     const entries = shown.map(([key, field]) => [key, field.read([...path, key], faults)]);
-    return objectOf([...entries, ["spread", low === high ? low : [low, high]]]);
+    return objectOf([
+      ...entries,
+      ["spread", low === high ? low : [low, high]],
+      ["correlation", isTolerance() ? undefined : rule.correlation],
+    ]);
   }
 
   const parts = { on, absolute, below, spread: above, rows, variables, equalities };
@@ -121,7 +147,7 @@ function ruleField(rule, names) {
     {},
     h("div.rule", on.node, below.node, above.node, absolute.node),
     meaning,
-    h("details", scope, h("div.stack", rows.node, variables.node, equalities.node)),
+    h("details", scope, h("div.stack", rows.node, variables.node, equalities.node, logic.node)),
   );
   group.node.addEventListener("input", update);
   update();

@@ -1,8 +1,9 @@
 // The start: upload a model, or open an example.
 
-import { get, post } from "../api.js";
+import { get, getFile, post } from "../api.js";
 import { h } from "../dom.js";
 import { readExample, readExamples, readMethods } from "../records.js";
+import { may } from "../roles.js";
 import { address, go } from "../router.js";
 import { actionButton } from "../ui/actions.js";
 import { disclosure } from "../ui/layout.js";
@@ -11,6 +12,12 @@ import { methodTitle } from "../words.js";
 import { runList } from "./history.js";
 
 const RECENT_RUNS = 3;
+const WORKBOOKS = {
+  production: "What to make each month, with stock carried over.",
+  transport: "The cheapest way to supply towns from plants.",
+  blend: "The cheapest mix that meets a specification.",
+  "facility-location": "Which depots to open, and whom each serves.",
+};
 const SHEET = [
   ["name", "oats", "maize", "sense", "rhs", "tolerance"],
   ["cost", "20 ± 1", "30 ± 5%", "min", "", ""],
@@ -64,7 +71,7 @@ function layoutHelp() {
 function exampleCard({ name, title, about, method }, faults, signal) {
   const open = async () => {
     const stored = await post("/v1/problems", (await readExample(name)).problem);
-    if (!signal.aborted) go(address(`/problems/${stored.id}`, { example: name }));
+    if (!signal.aborted) go(address(`/problems/${stored.id}/setup`, { example: name }));
   };
   const content = [
     h("span.eyebrow", methodTitle(method)),
@@ -82,6 +89,35 @@ function exampleSection(title, examples, signal) {
   );
 }
 
+function workbookSection(signal) {
+  const faults = h("div");
+  const item = ([name, about]) => {
+    const href = `/console/workbooks/${name}.xlsx`;
+    const open = async () => {
+      const body = new FormData();
+      body.append("file", await getFile(href), `${name}.xlsx`);
+      const stored = await post("/v1/problems", body);
+      if (!signal.aborted) go(address(`/problems/${stored.id}`));
+    };
+    const content = [h("strong", `${name}.xlsx`), h("span.hint", about)];
+    return h(
+      "li.workbook-example",
+      actionButton("button.example", content, faults, open),
+      h(
+        "a",
+        { href, "aria-label": `Download ${name}.xlsx` },
+        "Download it, to put in your own data",
+      ),
+    );
+  };
+  return h(
+    "section.stack.section",
+    h("h2", "No model yet? Start from a workbook"),
+    faults,
+    h("ul.examples", Object.entries(WORKBOOKS).map(item)),
+  );
+}
+
 export async function homePage({ signal }) {
   const [examples, methods, recent] = await Promise.all([
     readExamples(),
@@ -89,7 +125,9 @@ export async function homePage({ signal }) {
     get(`/v1/jobs?limit=${RECENT_RUNS}`, { signal }),
   ]);
   const position = ({ method }) => methods.findIndex(({ name }) => name === method);
-  const inOrder = examples.toSorted((one, other) => position(one) - position(other));
+  const inOrder = (may("planner") ? examples : []).toSorted(
+    (one, other) => position(one) - position(other),
+  );
   const isInvented = ({ about }) => /invented/i.test(about);
   return [
     h(
@@ -103,13 +141,15 @@ export async function homePage({ signal }) {
         ),
         h(
           "ol.steps",
-          h("li", "Bring a model, from a spreadsheet or a solver."),
+          h("li", "Drop in your Solver workbook, or another model."),
           h("li", "Say which numbers could be off."),
-          h("li", "Compare plans, stress-test one and accept it."),
+          h("li", "Choose how safe to be, and see what that costs."),
         ),
       ),
-      uploadBox((stored) => signal.aborted || go(address(`/problems/${stored.id}`))),
+      may("planner") &&
+        uploadBox((stored) => signal.aborted || go(address(`/problems/${stored.id}`))),
     ),
+    may("planner") && workbookSection(signal),
     h("section.card", disclosure("How do I lay out a spreadsheet?", layoutHelp)),
     recent.items.length > 0 &&
       h(
@@ -119,7 +159,7 @@ export async function homePage({ signal }) {
           h("h2", "Pick up where you left off"),
           h("a", { href: "#/history" }, "All runs"),
         ),
-        h("div.card", await runList(recent.items, signal)),
+        h("div.card", runList(recent.items)),
       ),
     exampleSection("Or try an example", inOrder.filter(isInvented), signal),
     exampleSection(

@@ -2,12 +2,13 @@
 
 import { get, post } from "../api.js";
 import { fill, h } from "../dom.js";
+import { draftOf } from "../drafts.js";
 import { form } from "../forms/form.js";
 import { methodField } from "../forms/method.js";
 import { optionsField, softRows } from "../forms/options.js";
 import { rulesField } from "../forms/rules.js";
 import { schemaField } from "../forms/schema.js";
-import { readExample, readMethods, readProblem } from "../records.js";
+import { readCatalogue, readExample, readProblem } from "../records.js";
 import { modelTables, sizeText } from "../results/model.js";
 import { address, go, remember } from "../router.js";
 import { downloadButtons, exportOf } from "../ui/actions.js";
@@ -15,6 +16,8 @@ import { card, disclosure, pageHead } from "../ui/layout.js";
 import { warningList } from "../ui/states.js";
 import { methodTitle } from "../words.js";
 
+const DRAWS = 4000;
+const MEASURING = ["reliable", "evaluate"];
 const SETTINGS = {
   time_limit: {
     type: "number",
@@ -45,13 +48,16 @@ async function startingPoint(query, signal) {
 }
 
 function modelCard(stored) {
-  const asJson = () => new Blob([JSON.stringify(stored.problem)], { type: "application/json" });
+  const asJson = async () => {
+    const { problem } = await get(`/v1/problems/${stored.id}`);
+    return new Blob([JSON.stringify(problem)], { type: "application/json" });
+  };
   const fetchAs = (format) =>
     format === "json" ? asJson() : exportOf(`/v1/problems/${stored.id}`)(format);
   return h(
     "section.card",
     disclosure("Check the model as it was read", () => [
-      modelTables(stored.problem),
+      modelTables(stored.problem, stored.isWhole),
       h(
         "div.tight",
         h("strong", "Download the model"),
@@ -64,16 +70,20 @@ function modelCard(stored) {
 const step = (number, title) => [h("span.step", { "aria-hidden": "true" }, String(number)), title];
 
 export async function setupPage({ id, query, signal }) {
-  const [stored, methods, start] = await Promise.all([
+  const [stored, { items: methods, questions }, given] = await Promise.all([
     readProblem(id),
-    readMethods(),
+    readCatalogue(),
     startingPoint(query, signal),
   ]);
   const { problem, size, names } = stored;
-  const usual = size.objectives > 1 ? "two_phase" : "alpha_sweep";
-  const first = start.method ?? (stored.methods.includes(usual) ? usual : stored.methods[0]);
+  const kept = draftOf(`setup.${id}?${query}`);
+  const marked = draftOf(`guide.${id}`).read()?.rules;
+  const start = kept.read() ?? { method: query.get("method"), uncertainty: marked, ...given };
+  const first = methods.some(({ name }) => name === start.method)
+    ? start.method
+    : stored.advice.with_spreads;
   const uncertainty = rulesField(start.uncertainty ?? problem.uncertainty, names);
-  const method = methodField(methods, stored.methods, first, showOptions);
+  const method = methodField(questions, methods, stored.methods, first, showOptions);
   const settings = Object.entries(SETTINGS).map(([key, schema]) => [
     key,
     schemaField(schema, start[key], { names }),
@@ -101,9 +111,17 @@ export async function setupPage({ id, query, signal }) {
   }
 
   async function send(body) {
-    const job = await post("/v1/jobs?wait=1", { ...body, problem_id: id, interactive: true });
+    const needsRates =
+      !MEASURING.includes(body.method) && (size.fuzzy_numbers > 0 || body.uncertainty.length > 0);
+    const job = await post("/v1/jobs?wait=1", {
+      ...body,
+      ...(needsRates && { simulate: DRAWS }),
+      problem_id: id,
+      interactive: true,
+    });
+    kept.forget();
     if (signal.aborted) return;
-    remember(address(`/problems/${id}`, { from: job.id }));
+    remember(address(`/problems/${id}/setup`, { from: job.id }));
     go(address(`/jobs/${job.id}`));
   }
 
@@ -142,10 +160,19 @@ export async function setupPage({ id, query, signal }) {
     ...(options && { options }),
     ...Object.fromEntries(settings),
   });
+  const keep = () =>
+    kept.keep(
+      Object.fromEntries(Object.entries(fields()).map(([key, field]) => [key, field.read([], [])])),
+    );
   return h(
     "div.setup.stack.wide",
-    pageHead({ title: stored.name, about: sizeText(size) }),
-    query.has("example") && start.metadata?.about && h("p.message", start.metadata.about),
+    { oninput: keep, onclick: keep },
+    pageHead({
+      trail: [["How safe do you want to be?", address(`/problems/${id}`)]],
+      title: stored.name,
+      about: sizeText(size),
+    }),
+    query.has("example") && given.metadata?.about && h("p.message", given.metadata.about),
     warningList(stored.warnings),
     modelCard(stored),
     form({ title: "Set up a run", fields, verb: "Solve", send, layout }),

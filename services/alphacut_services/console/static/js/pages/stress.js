@@ -65,6 +65,12 @@ function failuresCard(problem, tested) {
     cell: (row) => fieldText("failure_rate", plan.constraints[row].failure_rate),
     sortBy: (row) => plan.constraints[row].failure_rate,
   }));
+  const isLeftOut = (row) => tested.some(({ plan }) => plan.constraints[row]?.failure_rate == null);
+  if (!chart && problem.names.constraints.some(isLeftOut))
+    return notice(
+      "warning",
+      "Some limits were not simulated, so this does not show that the plan holds.",
+    );
   if (!chart)
     return problem.size.constraints > 0 && notice("good", "No limit was broken in any draw.");
   const [{ sortBy }] = columns;

@@ -1,9 +1,12 @@
 // What can be done with the plan on show: accept it, test it, download it.
 
+import { getFile } from "../api.js";
 import { h } from "../dom.js";
+import { rate } from "../format.js";
 import { textField } from "../forms/scalars.js";
+import { may } from "../roles.js";
 import { address } from "../router.js";
-import { confirmFirst, downloadButtons, exportOf } from "../ui/actions.js";
+import { confirmFirst, downloadButtons, FORMATS } from "../ui/actions.js";
 
 import { canAccept, measuresOf } from "./plans.js";
 import { answer, showLatest } from "./revise.js";
@@ -47,7 +50,16 @@ export function acceptButton(job, view) {
 
 export function roundDownloads(problem, round, options) {
   const stem = `${problem.name.slice(0, 60)} round ${round.round}`;
-  return downloadButtons(stem, exportOf(round.links.result), options);
+  const formats = {
+    ...(problem.sheet && { workbook: "Your workbook" }),
+    html: "Report",
+    ...FORMATS,
+  };
+  const fetchAs = (format) => {
+    const plan = format === "json" ? null : options?.plan();
+    return getFile(`${round.links.result}?format=${format}${plan == null ? "" : `&plan=${plan}`}`);
+  };
+  return downloadButtons(stem, fetchAs, { ...options, formats });
 }
 
 /** It stays in sight while the planner looks through the plans. */
@@ -63,11 +75,12 @@ export function decisionBar({ job }, view) {
       "p",
       h("strong", titleOf(view)),
       outcomes.map(({ title, text }) => ` · ${title} ${text(plan)}`),
+      plan.hold_rate != null && ` · holds in ${rate(plan.hold_rate)}`,
     ),
     h(
       "div.actions",
-      h("a.button", { href: stress }, "Stress-test it"),
-      job.status === "awaiting_feedback" && acceptButton(job, view),
+      may("planner") && h("a.button", { href: stress }, "Stress-test it"),
+      job.status === "awaiting_feedback" && may("decider") && acceptButton(job, view),
     ),
   ];
 }

@@ -2,12 +2,13 @@
 
 import { h } from "../dom.js";
 import { figure, signed } from "../format.js";
+import { actionButton } from "../ui/actions.js";
 import { card } from "../ui/layout.js";
 import { table } from "../ui/table.js";
 import { numberText, SIGNS } from "./model.js";
 
 function conflictTable({ constraints = [], bounds = [] }, rows, variables) {
-  const limitOf = (row) => `${SIGNS[row.sense]} ${numberText(row.rhs)}`;
+  const limitOf = (row) => (row ? `${SIGNS[row.sense]} ${numberText(row.rhs)}` : "–");
   const boundsOf = ({ lower = 0, upper, type }) =>
     type === "binary"
       ? "0 or 1"
@@ -16,7 +17,7 @@ function conflictTable({ constraints = [], bounds = [] }, rows, variables) {
           .join(" and ");
   const entries = [
     ...constraints.map((name) => [name, "Limit", limitOf(rows.get(name))]),
-    ...bounds.map((name) => [name, "Variable's bounds", boundsOf(variables.get(name))]),
+    ...bounds.map((name) => [name, "Variable's bounds", boundsOf(variables.get(name) ?? {})]),
   ];
   const columns = ["Name", "Kind", "As written"].map((title, at) => ({
     title,
@@ -34,7 +35,11 @@ function roundedOutwards(change) {
 function repairTable(repair, rows) {
   const columns = [
     { title: "Limit", cell: ([name]) => name },
-    { title: "Now", numeric: true, cell: ([name]) => numberText(rows.get(name).rhs) },
+    {
+      title: "As written",
+      numeric: true,
+      cell: ([name]) => (rows.has(name) ? numberText(rows.get(name).rhs) : "–"),
+    },
     {
       title: "Change by (rounded up)",
       numeric: true,
@@ -46,9 +51,10 @@ function repairTable(repair, rows) {
     .node;
 }
 
-export function diagnosisCards({ conflict, repair }, { problem }) {
+export function diagnosisCards({ conflict, repair }, { problem }, onRepair) {
   if (!conflict && !repair) return null;
   const byName = (items = []) => new Map(items.map((item) => [item.name, item]));
+  const faults = h("div");
   const rows = byName(problem.constraints);
   return [
     (conflict?.constraints?.length > 0 || conflict?.bounds?.length > 0) &&
@@ -60,8 +66,14 @@ export function diagnosisCards({ conflict, repair }, { problem }) {
     Object.keys(repair ?? {}).length > 0 &&
       card(
         "The least change that gives a plan",
-        "Change these right-hand sides in your file and upload it again, or give the limits leeway with a rule.",
+        "The stored model stays as it is.",
         repairTable(repair, rows),
+        faults,
+        onRepair &&
+          h(
+            "div.actions",
+            actionButton("button.button.primary", "Take this repair", faults, onRepair),
+          ),
       ),
   ];
 }

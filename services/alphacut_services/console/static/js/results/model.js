@@ -10,6 +10,10 @@ const MOST_TERMS = 6;
 export function numberText(number) {
   if (typeof number === "number") return figure(number);
   if (Array.isArray(number)) return `(${number.map(figure).join("; ")})`;
+  if (number.parameters) {
+    const terms = Object.entries(number.parameters).map(([name, by]) => `${figure(by)} × ${name}`);
+    return `(${[...terms, ...(number.constant ? [numberText(number.constant)] : [])].join(" + ")})`;
+  }
   return `(${figure(number.cuts[0][1])} to ${figure(number.cuts[0][2])})`;
 }
 
@@ -17,7 +21,7 @@ function sumText({ coefficients, constant }) {
   const terms = Object.entries(coefficients);
   const shown = terms.slice(0, MOST_TERMS).map(([name, by]) => `${numberText(by)} × ${name}`);
   if (terms.length > MOST_TERMS) shown.push(count(terms.length - MOST_TERMS, "more term"));
-  if (constant) shown.push(figure(constant));
+  if (constant) shown.push(numberText(constant));
   return shown.join(" + ") || "0";
 }
 
@@ -26,12 +30,12 @@ function aimText({ sense, rhs, tolerance }) {
   return `${SIGNS[sense]} ${numberText(rhs)}${tolerance ? `, with leeway of ${figure(tolerance)}` : ""}`;
 }
 
-export function modelTables({ variables, objectives, constraints = [] }) {
+export function modelTables({ variables, objectives, constraints = [] }, hasSums) {
   const textOf = ({ name }) => name;
   const bound = (number) => (number == null ? "No bound" : figure(number));
   const rowColumns = [
     { title: "Row", cell: textOf },
-    { title: "Sum", cell: sumText },
+    ...(hasSums ? [{ title: "Sum", cell: sumText }] : []),
     { title: "Aim", cell: aimText },
   ];
   const variableColumns = [

@@ -8,9 +8,9 @@ import { isObject, own } from "../objects.js";
 import { fieldText, fieldTitle } from "../words.js";
 
 // The fields that tell a result's plans apart.
-const NAMING = ["alpha", "floor", "spread"];
+const NAMING = ["rate", "alpha", "floor", "spread"];
 // These interest few, and are left to the round's details.
-const TECHNICAL = ["gap", "refined"];
+const TECHNICAL = ["gap", "refined", "lowest_row_rate", "score"];
 
 export const canAccept = (plan) => ["optimal", "feasible"].includes(plan?.status);
 
@@ -28,6 +28,8 @@ const namingField = (plan) => NAMING.find((key) => typeof plan[key] === "number"
 /** Plans are numbered from 0, as they are in the downloads. */
 export function planTitle(plan, index) {
   const key = namingField(plan);
+  if (key === "rate")
+    return `${plan.falls_short ? "Short of" : "Safe to"} ${fieldText(key, plan.rate)}`;
   return key ? `${fieldTitle(key)} ${fieldText(key, plan[key])}` : `Plan ${index}`;
 }
 
@@ -61,7 +63,7 @@ export function measuresOf(view, { withNaming = false } = {}) {
   const ranks = (sample.ranks ? rankTitles(view) : []).map((title, at) =>
     measure(title, "", (plan) => plan.ranks?.[at]),
   );
-  const leftOut = ["status", ...TECHNICAL, !withNaming && namingField(sample)];
+  const leftOut = ["status", "label", ...TECHNICAL, !withNaming && namingField(sample)];
   const fields = Object.entries(sample)
     .filter(([key, value]) => !leftOut.includes(key) && typeof value !== "object")
     .map(([key]) => measure(fieldTitle(key), key, (plan) => plan[key]));

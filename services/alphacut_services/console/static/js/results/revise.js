@@ -2,6 +2,7 @@
 
 import { ApiError, post } from "../api.js";
 import { h } from "../dom.js";
+import { draftOf } from "../drafts.js";
 import { count } from "../format.js";
 import { form } from "../forms/form.js";
 import { optionsField, softRows } from "../forms/options.js";
@@ -34,8 +35,10 @@ export function showLatest(job) {
   if (location.hash.startsWith(address(`/jobs/${job.id}`))) go(address(`/jobs/${job.id}`));
 }
 
-function suggestion({ job, method }, round) {
+function suggestion({ job, method }, round, inForce) {
   const { suggested } = round.prompt;
+  // Stating the goals that are in force anyway would give the same plan.
+  if (JSON.stringify(suggested) === JSON.stringify(inForce)) return null;
   const changes = leavesOf(suggested, method).filter(
     ({ of }) => (of(suggested) ?? of(round.options)) != null,
   );
@@ -58,8 +61,15 @@ export function reviseCard(run, { round, result, plan }) {
   const hasRules = (job.uncertainty ?? problem.problem.uncertainty ?? []).length > 0;
   const rows = plan?.satisfaction ? Object.keys(plan.satisfaction) : softRows(problem, hasRules);
   const inForce = { goals: result.details.goals ?? plan?.goals };
-  const options = optionsField(method, round.options, { ...problem.names, rows }, inForce);
+  const kept = draftOf(`revise.${job.id}.${round.round}`);
+  const options = optionsField(
+    method,
+    kept.read() ?? round.options,
+    { ...problem.names, rows },
+    inForce,
+  );
   if (!options) return null;
+  options.node.addEventListener("input", () => kept.keep(options.read([], [])));
   const comment = textField({ title: "Note for the record (optional)" }, { parse: (text) => text });
 
   async function send(body) {
@@ -68,12 +78,13 @@ export function reviseCard(run, { round, result, plan }) {
       throw new ApiError(422, "Nothing has changed yet. Change an option above, then solve again.");
     }
     showLatest(await answer(job, round, { ...body, action: "revise", options: patch ?? {} }));
+    kept.forget();
   }
 
   return card(
     round.round === job.round ? "Not quite right?" : `Go on from round ${round.round}`,
     "Change what you like and solve again. Every round is kept. Empty fields use their default.",
-    suggestion(run, round),
+    suggestion(run, round, inForce),
     form({
       title: "Revise",
       fields: () => ({ options, comment }),

@@ -36,7 +36,7 @@ export function plansTable(view, chosen, onChoose) {
         " ",
         index === round.accepted?.plan && badge("accepted"),
         index === result.recommended && h("span.badge.info", "Recommended"),
-        plan.status !== "optimal" && badge(plan.status),
+        plan.status !== "optimal" && !(plan.rate && plan.objectives) && badge(plan.status),
       ),
     );
   const differs = ({ of }) =>
@@ -104,9 +104,9 @@ export function nameTable(kind, names, columns, filter) {
 }
 
 /** One table for the variables, one for the objectives and one for the rows, as far as needed. */
-export function planTables({ plan, problem }) {
+export function planTables({ plan, problem }, leftOut = []) {
   const maps = mapsOf(plan)
-    .filter(([, map]) => Object.keys(map).length)
+    .filter(([key, map]) => Object.keys(map).length && !leftOut.includes(key))
     .map(([key, map]) => ({ key, map, kind: kindOf(map, key, problem) }));
   const { variables, objectives, constraints } = problem.names;
   const orders = {

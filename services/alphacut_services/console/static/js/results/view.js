@@ -4,11 +4,14 @@ import { chartsFor } from "../charts/choose.js";
 import { chartFigure } from "../charts/plot.js";
 import { announce, fill, h } from "../dom.js";
 import { count, figure, moment } from "../format.js";
+import { inConsoleWords } from "../messages.js";
 import { readResult } from "../records.js";
 import { disclosure, facts, figures } from "../ui/layout.js";
 import { badge, loading, notice, warningList } from "../ui/states.js";
 import { fieldMeaning, fieldText, fieldTitle } from "../words.js";
 import { diagnosisCards } from "./diagnosis.js";
+import { valueGrids } from "./grid.js";
+import { limitsBox } from "./limits.js";
 import { measuresOf, planTitle, rangeText, technicalFacts } from "./plans.js";
 import { plansTable, planTables } from "./tables.js";
 
@@ -30,7 +33,7 @@ export function planFigures(view) {
 }
 
 function roundDetails({ result, round, plan }) {
-  const { conflict, repair, ...details } = result.details;
+  const { conflict, repair, drivers, ...details } = result.details;
   return facts([
     ...Object.entries(details).map(([key, value]) => [fieldTitle(key), fieldText(key, value)]),
     ...technicalFacts(plan),
@@ -49,10 +52,11 @@ function glossary(plan) {
   return terms.length > 0 && h("div", terms.map(line));
 }
 
-function findings({ result, round, plan }) {
+function findings({ result, round, plan, isRepeat }) {
+  const accepted = round.accepted && round.accepted.plan !== result.recommended;
   const comment = round.feedback?.comment;
   // A plan that was only measured was never meant to be the best.
-  const isMeasured = plan?.constraints && result.status === "feasible";
+  const isMeasured = (plan?.constraints || plan?.rate) && result.status === "feasible";
   const heading = h(
     "div.card-head",
     h("h2", "What was found"),
@@ -61,7 +65,10 @@ function findings({ result, round, plan }) {
   return h(
     "section.card",
     heading,
-    h("p.message", result.message),
+    accepted && h("p.hint", "This was the advice, before another plan was accepted:"),
+    h(accepted ? "p.hint" : "p.message", inConsoleWords(result.message)),
+    isRepeat &&
+      notice("info", "This is the same plan as before: the change made no difference to it."),
     round.from_round &&
       h("p.hint", `Revised from round ${round.from_round}.`, comment && ` “${comment}”`),
     warningList(result.warnings.filter(({ message }) => !result.message.includes(message))),
@@ -69,7 +76,7 @@ function findings({ result, round, plan }) {
 }
 
 /** Choosing another plan changes `view`, and then calls `onChoose`. */
-export function resultView(view, onChoose) {
+export function resultView(view, onChoose, onRepair) {
   const { problem, round, result } = view;
   view.change = change;
   const chartsBox = h("div.stack");
@@ -94,6 +101,7 @@ export function resultView(view, onChoose) {
     planBox.hidden = chartsBox.hidden = !view.plan;
     if (!view.plan) return;
     const { across, single } = chartsFor(view);
+    const grids = valueGrids(view.plan.values ?? {});
     const words = measuresOf(view).filter(({ numeric }) => !numeric);
     fill(
       chartsBox,
@@ -106,7 +114,9 @@ export function resultView(view, onChoose) {
         h("p.about", words.map(({ title, text }) => `${title}: ${text(view.plan)}`).join(" · ")),
       planFigures(view),
       single.map((chart) => chartFigure(chart)),
-      planTables(view),
+      grids.nodes,
+      planTables(view, grids.isWhole ? ["values", "reduced_costs"] : []),
+      !view.plan.constraints && limitsBox(view),
       glossary(view.plan),
     );
   }
@@ -131,7 +141,7 @@ export function resultView(view, onChoose) {
   draw();
   return [
     findings(view),
-    diagnosisCards(result.details, problem),
+    diagnosisCards(result.details, problem, onRepair),
     plans &&
       h(
         "section.card",

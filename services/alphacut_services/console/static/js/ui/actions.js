@@ -31,18 +31,20 @@ export function actionButton(selector, content, faults, task) {
   return button;
 }
 
-const FORMATS = { xlsx: "Excel", csv: "CSV", json: "JSON" };
+export const FORMATS = { xlsx: "Excel", csv: "CSV", json: "JSON" };
 const REVOKE_MILLISECONDS = 60_000;
 
 /** A link cannot carry the key, so the file is fetched and then handed to the browser. */
-export function downloadButtons(stem, fetchAs, { primary = false } = {}) {
+export function downloadButtons(stem, fetchAs, { primary = false, formats = FORMATS } = {}) {
   const faults = h("div");
-  const buttons = Object.entries(FORMATS).map(([format, title], at) => {
+  const buttons = Object.entries(formats).map(([format, title], at) => {
     const selector = primary && at === 0 ? "button.button.primary" : "button.button";
     const content = [h("span.unseen", "Download as "), title];
     return actionButton(`${selector}.download`, content, faults, async () => {
-      const href = URL.createObjectURL(await fetchAs(format));
-      const name = `${stem.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "")}.${format}`;
+      const file = await fetchAs(format);
+      const href = URL.createObjectURL(file);
+      const ending = format !== "workbook" ? format : /macro/i.test(file.type) ? "xlsm" : "xlsx";
+      const name = `${stem.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "")}.${ending}`;
       h("a", { href, download: name }).click();
       setTimeout(() => URL.revokeObjectURL(href), REVOKE_MILLISECONDS);
       announce(`Downloaded ${name}.`);

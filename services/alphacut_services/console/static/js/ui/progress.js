@@ -1,12 +1,17 @@
 // How far a job has got.
 
 import { h } from "../dom.js";
+import { figure } from "../format.js";
 
 function describe(job, error) {
   if (error) return "The service is not answering. The run is kept, and this page keeps trying.";
   if (job.status === "queued") return "Waiting for a free worker…";
   const { done, total } = job.progress;
-  return total > 1 ? `Solving: ${Math.floor((100 * done) / total)}% done.` : "Solving…";
+  const best = Object.entries(job.best_so_far?.objectives ?? {})
+    .map(([name, { value }]) => `${name} ${figure(value)}`)
+    .join(", ");
+  const state = total > 1 ? `Solving: ${Math.floor((100 * done) / total)}% done.` : "Solving…";
+  return best ? `${state} Best plan so far: ${best}.` : state;
 }
 
 export function progressBar() {

@@ -1,6 +1,7 @@
 // Notices, badges, and what a page shows while it loads or when it cannot.
 
 import { h } from "../dom.js";
+import { inConsoleWords } from "../messages.js";
 import { stateOf } from "../words.js";
 import { paged } from "./paged.js";
 
@@ -24,7 +25,7 @@ export function warningList(warnings) {
     draw: (shown) =>
       h(
         "ul.warnings",
-        shown.map(({ message }) => h("li", message)),
+        shown.map(({ message }) => h("li", inConsoleWords(message))),
       ),
   });
   return notice("warning", h("strong", "Worth knowing"), list.node);
