@@ -10,7 +10,8 @@ import sys
 from pathlib import Path
 
 ALPHACUT = [sys.executable, "-m", "alphacut_services"]
-EXAMPLE = Path(__file__).with_name("alpha_sweep-jimenez.json")
+EXAMPLE = Path(__file__).with_name("production.xlsx")
+QUESTION = ["--uncertainty", "cells B5:G5 ±15%", "--method", "reliable", "--name", "First run"]
 
 
 def main() -> int:
@@ -22,9 +23,10 @@ def main() -> int:
         assert service.stdout is not None
         if banner := service.stdout.readline():
             address = banner.split()[-1]
-            subprocess.run([*ALPHACUT, "solve", EXAMPLE, "--url", address], check=False)
+            subprocess.run([*ALPHACUT, "solve", EXAMPLE, *QUESTION, "--url", address], check=False)
             print(f"\nAlphacut is serving at {address}")
-            print(f"Open it for the console, or {address}/docs for the API. Ctrl-C stops it.")
+            print("Open it, and drop in examples/production.xlsx or a Solver workbook of your own.")
+            print(f"The API is at {address}/docs. Ctrl-C stops the service.")
             sys.stdout.flush()
         return service.wait()
 

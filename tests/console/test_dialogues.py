@@ -68,7 +68,7 @@ def test_weighted_goes_from_upload_to_download(console, api):
     console.field("c1", "Importance").fill("2")
     console.solve()
     job = console.job(api)
-    assert job["uncertainty"] == [{"on": "tolerance", "spread": 0.3}]
+    assert job["uncertainty"] == [{"on": "tolerance", "spread": 0.3, "keep_structure": True}]
     before = api.result(job)["plans"][0]["satisfaction"]
 
     console.field("c1", "Importance").fill("")
@@ -123,11 +123,19 @@ def test_an_earlier_round_can_be_revised_and_accepted(console, api):
 
 
 def test_the_suggestion_is_taken_with_one_click(console, api):
-    job = api.run(example("alpha_sweep-jimenez"), interactive=True)
+    rules = [{"on": "coefficients", "rows": ["protein", "fibre"], "spread": 0.5}]
+    body = example("reliable-feed-mill") | {"options": {"rate": 0.999}, "uncertainty": rules}
+    job = api.run(body, interactive=True)
     console.open_job(job)
     console.button("Use the suggestion").click()
     console.see_round(2)
-    assert api.again(job)["options"] == {"min_alpha": 0.4} | job["prompt"]["suggested"]
+    assert api.again(job)["options"] == job["prompt"]["suggested"]
+
+
+def test_a_suggestion_that_would_change_nothing_is_not_offered(console, api):
+    console.open_job(api.run(example("alpha_sweep-jimenez"), interactive=True))
+    expect(console.button("Solve again")).to_be_visible()
+    expect(console.button("Use the suggestion")).to_have_count(0)
 
 
 def test_an_answer_that_comes_second_says_so_and_changes_nothing(console, api):

@@ -31,7 +31,7 @@ def test_the_sheet_on_offer_can_be_uploaded(console):
     with console.page.expect_download() as started:
         console.link("Download this sheet").click()
     console.upload(started.value.path().read_text())
-    console.solve()
+    console.button("Find the plan").click()
     expect(console.row("oats")).to_have_count(1)
 
 
@@ -54,7 +54,7 @@ def test_rules_are_typed_in_percent_or_in_units_and_blamed_by_field(console, api
     console.solve()
     assert console.job(api)["uncertainty"] == [
         {"on": "objective", "spread": [0.07, 0.125]},
-        {"on": "rhs", "absolute": True, "rows": ["ne*"], "spread": 10},
+        {"on": "rhs", "absolute": True, "rows": ["ne*"], "spread": 10, "keep_structure": True},
     ]
 
 
@@ -66,11 +66,11 @@ def test_a_refused_option_is_blamed_even_when_folded_away(console, api):
     expect(console.page.get_by_role("alert")).to_contain_text("Nothing has changed")
 
     best = console.field("Best", "Goal", "cost")
-    best.fill("1,044")
+    best.fill("1,0,44")
     console.button("Solve again").click()
-    assert_blamed(best, "Type 1044 or 1.044")
+    assert_blamed(best, "number")
 
-    best.fill("1,044.0")
+    best.fill("1,044")
     more = console.page.get_by_text("More options")
     more.click()
     console.field("Step").fill("7")

@@ -45,7 +45,7 @@ def test_the_history_pages_through_models_and_deletes_runs(console, api):
     api.expect(404, "GET", job["links"]["self"])
     console.link("Older models").click()
     console.link("week 0").click()
-    console.see_heading("What is uncertain?")
+    console.see_heading("Which numbers could be off?")
 
 
 def test_with_authentication_on_it_asks_for_a_key_and_sends_it(keyed_console, keyed_service):
@@ -98,6 +98,10 @@ def test_the_keyboard_alone_leads_from_a_file_to_a_download(console, api, tmp_pa
         press("Space")
     chooser.value.set_files(tmp_path / "model.csv")
     expect(page.get_by_role("heading", name="model", exact=True)).to_be_focused()
+    tab_to(console.link("All methods and options"))
+    press("Enter")
+    tab_to(page.get_by_role("radio", name=" reliable "))
+    press("ArrowDown")
 
     tab_to(console.field("Levels"))
     page.keyboard.type("0.5, 1\n")

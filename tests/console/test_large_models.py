@@ -62,7 +62,7 @@ def test_any_plan_and_variable_of_a_long_sweep_can_be_reached(console, api, prob
 
 def test_a_form_over_thousands_of_rows_pages_and_finds_a_fault(console, problem_id):
     console.allow_refusal(422)
-    console.open(f"/problems/{problem_id}")
+    console.open(f"/problems/{problem_id}/setup")
     console.page.get_by_role("radio", name=" weighted ").check()
     importance = console.page.get_by_role("group", name="Importance")
     importance.get_by_role("searchbox").fill("need 2499")

@@ -34,7 +34,7 @@ def test_a_real_workbook_becomes_a_safe_plan_a_report_and_a_workbook(console, ap
     find_the_plan(console)
     plans, ordinary, _ = console.plotted("The price of safety")
     assert plans["y"] == sorted(plans["y"], reverse=True)
-    assert ordinary["x"][0] < 50 < plans["x"][-1]
+    assert ordinary["x"][0] < 60 < plans["x"][-1]
     console.chart("What matters most")
     expect(page.get_by_role("table", name="uses of limits")).to_contain_text("Fails in")
     console.accept()

@@ -11,6 +11,9 @@ from tests.support.reference import ROOT, example
 PHONE = {"width": 375, "height": 740}
 SATISFACTION = "How well each goal and limit is met"
 CHARTS = {
+    "reliable": "The price of safety",
+    "tradeoff": "What safety costs",
+    "pareto": "The choices",
     "crisp": "What the plan does",
     "alpha_sweep": "What safety costs",
     "parametric": "What safety costs",
@@ -56,7 +59,9 @@ def test_the_other_pages_fit_a_phone_even_with_the_longest_names(console, api):
     for path, heading in {
         "/": "Pick up where you left off",
         "/history": "Models",
-        f"/problems/{job['problem_id']}": "Options",
+        f"/problems/{job['problem_id']}": "What was understood",
+        f"/problems/{job['problem_id']}/setup": "Options",
+        f"/compare?jobs={job['id']},{job['id']}": "Two runs compared",
         f"/jobs/{job['id']}": "What was found",
         f"/jobs/{job['id']}/compare": "What you changed",
         f"/jobs/{job['id']}/stress": "Limit by limit",

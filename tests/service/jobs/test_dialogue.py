@@ -118,8 +118,8 @@ def test_feedback_out_of_turn_is_a_conflict(api, waiting):
 
 
 def test_a_round_with_no_plan_and_no_suggestion_needs_options(api):
-    job = api.run(capped(-5), interactive=True)
-    assert (job["status"], job["outcome"]) == ("awaiting_feedback", "infeasible")
+    job = api.run(capped(5), interactive=True, changes={"constraints": {"cap": {"sense": ">="}}})
+    assert (job["status"], job["outcome"]) == ("awaiting_feedback", "unbounded")
     for action, pointer in (("accept", "/plan"), ("revise", "/options")):
         error = api.expect(
             422, "POST", job["links"]["feedback"], json={"round": 1, "action": action}

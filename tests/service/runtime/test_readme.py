@@ -51,7 +51,7 @@ def test_make_run_from_a_wheel_solves_the_example_and_keeps_serving(tmp_path):
     run = Command(["--port", "0", "--workers", "1"], environment, tmp_path / "log", program)
     try:
         with Api(run.address()) as api:
-            assert "1,132.99" in run.output()
+            assert "300,450" in run.output()
             assert api.run(example("crisp-joinery"))["outcome"] == "optimal"
             assert api.get("/").status_code == 200
         processes = run.descendants()

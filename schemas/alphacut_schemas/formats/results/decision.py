@@ -115,7 +115,9 @@ class Decision:
     def _drivers(self) -> list[Line]:
         is_advised = self.position == self.result["recommended"]
         drivers = self.result["details"].get("drivers", ()) if is_advised else ()
-        return [(driver["name"], driver["saving"]) for driver in drivers]
+        # One rule alone would only repeat the whole price.
+        shows_rules = sum(one["kind"] == "rule" for one in drivers) > 1
+        return [(one["name"], one["saving"]) for one in drivers if shows_rules or one["kind"] != "rule"]
 
     def _limits(self) -> list[Line]:
         words = {"<=": "at most", ">=": "at least", "=": "exactly"}

@@ -58,6 +58,9 @@ def view(content: bytes, sheet: str) -> list[Json]:
     setup, flow = model.setup, model.flow
     limits = {one.left for one in setup.comparisons}
 
+    model.prober.engine.set(flow.given)
+    calculated = {cell: model.prober.engine.value(cell) for cell in flow.order}
+
     def role(cell: Address) -> str:
         if cell in setup.decisions or cell == setup.objective:
             return "objective" if cell == setup.objective else "decision"
@@ -66,7 +69,7 @@ def view(content: bytes, sheet: str) -> list[Json]:
         return "input" if cell in flow.cells and type(book.values.get(cell)) is float else "other"
 
     def value(cell: Address) -> Any:
-        saved = book.dates.get(cell) or book.values.get(cell)
+        saved = book.dates.get(cell) or book.values.get(cell, calculated.get(cell))
         return saved[:200] if isinstance(saved, str) else saved
 
     used = {cell.sheet for cell in flow.cells if cell.sheet < len(book.titles)}

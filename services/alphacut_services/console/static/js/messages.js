@@ -14,7 +14,7 @@ const PHRASES = [
   [/ in 'aspiration'/, " under Wishes"],
   [/Change 'values' to compare/, "Change the plan's values to compare"],
   [/upload the file with 'sheet'/, "upload the file again and choose that sheet"],
-  [/Change '(?:rate|max_price)'/, "Change the rate"],
+  [/the '(rate|max_price)'/, "the rate"],
 ];
 
 /** @param {string} message */

@@ -70,6 +70,7 @@ function spreadField(rule, marks) {
     .map((one) => showNumber(one, !rule.absolute));
   if (Array.isArray(rule.spread)) return h("span", `−${below}${unit} to +${above}${unit}`);
   const input = h("input", {
+    type: "text",
     value: above,
     inputmode: "decimal",
     "aria-label": `Spread of ${ruleTitle(rule)}`,

@@ -48,7 +48,7 @@ function rateChoices(draft, keep) {
 
 /** @param {Marks} marks */
 function typedCells(marks) {
-  const input = h("input", { placeholder: "Such as C2:H2, or a defined name" });
+  const input = h("input", { type: "text", placeholder: "Such as C2:H2, or a defined name" });
   const onsubmit = (/** @type {Event} */ event) => {
     event.preventDefault();
     if (input.value.trim()) marks.add({ on: "cells", cells: [input.value.trim()] });
@@ -97,7 +97,7 @@ export async function guidePage({ id, query, signal }) {
   const keep = () => kept.keep({ ...draft, rules: marks.rules });
   const reading = understood(stored, marks);
   const faults = h("div");
-  const name = h("input", { value: draft.name, maxlength: 255 });
+  const name = h("input", { type: "text", value: draft.name, maxlength: 255 });
   const objectives = stored.names.objectives.map((/** @type {string} */ one) => [one, one]);
   name.addEventListener("input", () => {
     draft.name = name.value;
@@ -110,7 +110,7 @@ export async function guidePage({ id, query, signal }) {
       throw new Error("A spread must be a number, 0 or more.");
     const found = await reading.check();
     if (found.unbalanced) throw new Error("First say what takes up the difference, in step 2.");
-    const objective = draft.objective ?? stored.names.objectives[0];
+    const objective = objectives.length > 1 ? (draft.objective ?? objectives[0][0]) : undefined;
     const job = await post("/v1/jobs?wait=1", {
       problem_id: id,
       name: draft.name.trim() || null,

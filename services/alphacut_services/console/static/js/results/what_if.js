@@ -19,7 +19,7 @@ import { answer, showLatest } from "./revise.js";
  * @typedef {{path: string[], now: unknown}} Changeable
  */
 
-const MOST_OFFERED = 2000;
+const MOST_OFFERED = 100;
 const CELL = /^(.+!)?\$?[A-Z]{1,3}\$?\d+$/i;
 
 /** @type {(job: Job, round: Round, changes: object) => Promise<void>} */
@@ -115,9 +115,14 @@ function scenarioUpload(job, faults) {
 export function whatIfCard(job, { problem, round }, sheets) {
   const offered = changeables(problem, sheets);
   const kept = draftOf(`what-if.${job.id}.${round.round}`);
-  const [list, faults, now] = [newId(), h("div"), h("p.hint")];
-  const which = h("input", { list, value: kept.read()?.which, placeholder: "Type to search" });
-  const amount = h("input", { value: kept.read()?.amount, inputmode: "decimal" });
+  const [list, faults, now] = [h("datalist", { id: newId() }), h("div"), h("p.hint")];
+  const which = h("input", {
+    type: "text",
+    list: list.id,
+    value: kept.read()?.which,
+    placeholder: "Type to search",
+  });
+  const amount = h("input", { type: "text", value: kept.read()?.amount, inputmode: "decimal" });
 
   function chosen() {
     const text = which.value.trim();
@@ -128,6 +133,12 @@ export function whatIfCard(job, { problem, round }, sheets) {
   }
 
   function oninput() {
+    const sought = which.value.trim().toLowerCase();
+    const alike = [...offered.keys()].filter((title) => title.toLowerCase().includes(sought));
+    fill(
+      list,
+      alike.slice(0, MOST_OFFERED).map((value) => h("option", { value })),
+    );
     kept.keep({ which: which.value, amount: amount.value });
     const changed = chosen()?.path.reduce((part, key) => part?.[key], round.changes);
     const value = changed === undefined ? chosen()?.now : changed;
@@ -163,11 +174,7 @@ export function whatIfCard(job, { problem, round }, sheets) {
         onsubmit: (/** @type {Event} */ event) => event.preventDefault(),
       },
       h("div.inline", h("label", "Number", which), h("label", "New value", amount)),
-      h(
-        "datalist",
-        { id: list },
-        [...offered.keys()].slice(0, MOST_OFFERED).map((value) => h("option", { value })),
-      ),
+      list,
       now,
       faults,
       h("div.actions", button),
