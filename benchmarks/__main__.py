@@ -5,7 +5,18 @@ import os
 import platform
 from collections.abc import Callable
 
-from benchmarks import history, methods, reactions, safety, scale, small_jobs, sweeps
+from benchmarks import (
+    fronts,
+    history,
+    methods,
+    reactions,
+    safety,
+    scale,
+    scenarios,
+    sharing,
+    small_jobs,
+    sweeps,
+)
 
 TARGETS: dict[str, Callable[[], None]] = {
     "safety": safety.main,
@@ -20,6 +31,12 @@ OTHERS: dict[str, Callable[[], None]] = {
     "safety-others": safety.others,
     "levels": sweeps.other_level_counts,
     "integers": sweeps.integers,
+    "integers-others": sweeps.other_integers,
+    "linear-others": sweeps.other_linear_models,
+    "spreading": sharing.spreading,
+    "tenants": sharing.tenants,
+    "scenarios": scenarios.main,
+    "fronts": fronts.main,
     "methods": methods.main,
     "reactions": reactions.main,
 }

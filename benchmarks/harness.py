@@ -19,6 +19,11 @@ ValueT = TypeVar("ValueT")
 Json = dict[str, Any]
 
 ROOT = Path(__file__).resolve().parents[1]
+_ALPHACUT = [sys.executable, "-m", "alphacut_services"]
+
+
+def _environment() -> dict[str, str]:
+    return {key: text for key, text in os.environ.items() if not key.startswith("ALPHACUT_")}
 
 
 def timed(work: Callable[[], ValueT]) -> tuple[float, ValueT]:
@@ -55,11 +60,14 @@ def require(condition: bool, failure: str) -> None:
 class Connection:
     """The client shares the cores with the service, so it is kept as light as can be."""
 
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, key: str | None = None) -> None:
+        self._headers = {"Authorization": f"Bearer {key}"} if key else {}
         self._http = http.client.HTTPConnection(urlsplit(address).netloc, timeout=600)
 
     def start(self, verb: str, path: str, body: bytes | None = None, kind: str = "") -> None:
-        self._http.request(verb, path, body, {"Content-Type": kind or "application/json"})
+        self._http.request(
+            verb, path, body, {"Content-Type": kind or "application/json"} | self._headers
+        )
 
     def finish(self) -> tuple[int, Any]:
         response = self._http.getresponse()
@@ -103,11 +111,19 @@ def multipart(content: bytes) -> tuple[bytes, str]:
 
 
 class Server(Connection):
-    def __init__(self, address: str, process: psutil.Process, folder: Path) -> None:
-        super().__init__(address)
+    def __init__(
+        self, address: str, process: psutil.Process, folder: Path, tenant: str | None
+    ) -> None:
         self.address = address
         self.folder = folder
         self._process = process
+        super().__init__(address, tenant and self.create_key(tenant))
+
+    def create_key(self, tenant: str) -> str:
+        command = [*_ALPHACUT, "keys", "create", "--tenant", tenant, "--data-dir", str(self.folder)]
+        return subprocess.run(
+            command, env=_environment(), capture_output=True, text=True, check=True
+        ).stdout.strip()
 
     def processes(self, word: str = "") -> Sequence[psutil.Process]:
         """Those that have `word` in their command line."""
@@ -120,19 +136,18 @@ class Server(Connection):
 
 
 @contextmanager
-def serving(workers: int = 2) -> Iterator[Server]:
+def serving(workers: int = 2, tenant: str | None = None) -> Iterator[Server]:
     """A fresh service with its default settings, whose processes have each solved a job."""
-    environment = {key: text for key, text in os.environ.items() if not key.startswith("ALPHACUT_")}
     with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("w") as log:
-        command = [sys.executable, "-m", "alphacut_services", "serve", "--port", "0"]
+        command = [*_ALPHACUT, "serve", "--port", "0", *["--auth"] * bool(tenant)]
         command += ["--workers", str(workers), "--data-dir", folder]
         with subprocess.Popen(
-            command, env=environment, stdout=subprocess.PIPE, stderr=log, text=True
+            command, env=_environment(), stdout=subprocess.PIPE, stderr=log, text=True
         ) as process:
             try:
                 assert process.stdout is not None
                 address = process.stdout.readline().split()[-1]
-                server = Server(address, psutil.Process(process.pid), Path(folder))
+                server = Server(address, psutil.Process(process.pid), Path(folder), tenant)
                 # The service is ready with one worker up. Give the others time to follow.
                 time.sleep(2)
                 for _ in range(3 * workers):

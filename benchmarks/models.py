@@ -9,6 +9,7 @@ import numpy as np
 from benchmarks.harness import ROOT, Json
 
 NETLIB = "25fv47 80bau3b bnl2 czprob ship12l stocfor2 sctap3 fit1d degen2 israel"
+NETLIB_OTHERS = "agg2 bnl1 boeing1 cycle fffff800 finnis ganges maros scfxm3 scrs8 ship08l sierra"
 MIPLIB_OTHERS = "bell5 enigma misc03 mod008 rgn stein27"
 SAFETY = "afiro israel sc105 scagr7 lotfi e226 stocfor1 sctap1 kb2 beaconfd finnis 25fv47 "
 SAFETY_OTHERS = (

@@ -20,7 +20,7 @@ from benchmarks.harness import (
     start_table,
     timed,
 )
-from benchmarks.models import integer_models, netlib_models
+from benchmarks.models import MIPLIB_OTHERS, NETLIB_OTHERS, integer_models, netlib_models
 
 RHS = [{"on": "rhs", "spread": 0.05}]
 COEFFICIENTS = [*RHS, {"on": "coefficients", "spread": 0.02}]
@@ -38,7 +38,7 @@ def check_agreement(name: str, result: Json, optima: Sequence[Optimum]) -> None:
         require(agree, f"{where} gives {ours}, not {optimum}")
 
 
-def _sweep(problem_id: str, rules: list[Json], count: int) -> Json:
+def sweep_job(problem_id: str, rules: list[Json], count: int) -> Json:
     options = {"levels": [step / (count - 1) for step in range(count)]}
     return {
         "problem_id": problem_id,
@@ -53,7 +53,7 @@ def fuzzy_problem(content: bytes, rules: list[Json]) -> Problem:
 
 
 def _measure(server: Server, name: str, content: bytes, rules: list[Json], count: int) -> float:
-    body, problem = _sweep(server.upload(content), rules, count), fuzzy_problem(content, rules)
+    body, problem = sweep_job(server.upload(content), rules, count), fuzzy_problem(content, rules)
     levels = [level_of(problem, alpha) for alpha in body["options"]["levels"]]
     ours, result = median_of(3, partial(server.solve, body))
     baseline, optima = timed(lambda: [with_pulp_and_cbc(problem, level) for level in levels])
@@ -94,11 +94,20 @@ def integers() -> None:
     _compare("integer models, right-hand sides ±5%", integer_models(), RHS, 21)
 
 
+def other_integers() -> None:
+    _compare("other integer models, right-hand sides ±5%", integer_models(MIPLIB_OTHERS), RHS, 21)
+
+
+def other_linear_models() -> None:
+    _compare("other models, right-hand sides ±5%", netlib_models(NETLIB_OTHERS), RHS, 21)
+    _compare("other models, coefficients ±2% too", netlib_models(NETLIB_OTHERS), COEFFICIENTS, 21)
+
+
 def goal_only() -> None:
     name, content = list(netlib_models())[1]
     firsts, seconds = [], []
     with serving() as server:
-        body = _sweep(server.upload(content), RHS, 21) | {"interactive": True}
+        body = sweep_job(server.upload(content), RHS, 21) | {"interactive": True}
 
         def one_round(path: str, request: Json) -> tuple[Json, Json]:
             job = server.settle(path, request)

@@ -117,7 +117,9 @@ class Decision:
         drivers = self.result["details"].get("drivers", ()) if is_advised else ()
         # One rule alone would only repeat the whole price.
         shows_rules = sum(one["kind"] == "rule" for one in drivers) > 1
-        return [(one["name"], one["saving"]) for one in drivers if shows_rules or one["kind"] != "rule"]
+        return [
+            (one["name"], one["saving"]) for one in drivers if shows_rules or one["kind"] != "rule"
+        ]
 
     def _limits(self) -> list[Line]:
         words = {"<=": "at most", ">=": "at least", "=": "exactly"}
