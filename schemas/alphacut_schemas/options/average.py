@@ -4,11 +4,11 @@ from typing import Any
 
 from marshmallow import post_load
 
-from alphacut.methods.satisfaction.options import SharedOptions
-from alphacut_schemas.options.satisfaction import SatisfactionSchema
+from alphacut.methods.satisfaction.options import MeanOptions
+from alphacut_schemas.options.satisfaction import MeanSchema
 
 
-class OptionsSchema(SatisfactionSchema):
+class OptionsSchema(MeanSchema):
     @post_load
-    def build(self, data: dict[str, Any], **kwargs: Any) -> SharedOptions:
-        return SharedOptions(**data)
+    def build(self, data: dict[str, Any], **kwargs: Any) -> MeanOptions:
+        return MeanOptions(**data)

@@ -6,12 +6,12 @@ from marshmallow import fields, post_load, validate
 
 from alphacut.methods.satisfaction.compromise import Options
 from alphacut_schemas.common.fields import Number
-from alphacut_schemas.options.satisfaction import SatisfactionSchema
+from alphacut_schemas.options.satisfaction import MeanSchema
 
 MAX_FLOORS = 101
 
 
-class OptionsSchema(SatisfactionSchema):
+class OptionsSchema(MeanSchema):
     floors = fields.List(
         Number(validate=validate.Range(0, 1, error="Must be from 0 to 1.")),
         validate=validate.Length(1, MAX_FLOORS, error="Must have from {min} to {max} floors."),

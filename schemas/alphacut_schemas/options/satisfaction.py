@@ -5,7 +5,7 @@ from typing import get_args
 from marshmallow import fields, validate
 
 from alphacut.methods.satisfaction.rows import ToleranceRule
-from alphacut_schemas.common.fields import StrictSchema
+from alphacut_schemas.common.fields import Flag, StrictSchema
 from alphacut_schemas.options.shared import goals_field
 
 
@@ -19,5 +19,16 @@ class SatisfactionSchema(StrictSchema):
             "description": "With stretch, a row is fully satisfied at its right-hand side and may "
             "pass it by its tolerance. With tighten, it may never pass it, and is fully satisfied "
             "only with its tolerance to spare.",
+        },
+    )
+
+
+class MeanSchema(SatisfactionSchema):
+    keep_proving = Flag(
+        metadata={
+            "title": "Keep proving",
+            "description": "With uncertain coefficients, use all the time on the proof, even when "
+            "it is too slow to end in time.",
+            "default": False,
         },
     )

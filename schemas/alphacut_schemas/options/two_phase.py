@@ -6,10 +6,10 @@ from marshmallow import post_load
 
 from alphacut.methods.satisfaction.two_phase import Options
 from alphacut_schemas.common.fields import Flag
-from alphacut_schemas.options.satisfaction import SatisfactionSchema
+from alphacut_schemas.options.satisfaction import MeanSchema
 
 
-class OptionsSchema(SatisfactionSchema):
+class OptionsSchema(MeanSchema):
     keep_each = Flag(
         load_default=False,
         metadata={

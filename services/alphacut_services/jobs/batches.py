@@ -24,7 +24,7 @@ from alphacut_services.jobs.submission import (
     stored_content,
 )
 from alphacut_services.jobs.transitions import move
-from alphacut_services.store import audit, batches, idempotency, job_writes
+from alphacut_services.store import audit, batches, idempotency, job_writes, presence
 from alphacut_services.store.database import lock
 from alphacut_services.store.errors import ConflictError, NotFoundError
 from alphacut_services.store.idempotency import RequestKey
@@ -118,7 +118,9 @@ def add_batch(
         job_writes.add_all(connection, [columns | scenario for scenario in checked.scenarios])
         idempotency.remember(connection, key, batch.id)
         _record(connection, caller, "submit", batch)
-    service.broker.wake_worker(count)
+        # A worker that is woken takes work until there is none.
+        workers = presence.alive(connection)
+    service.broker.wake_worker(min(count, max(workers, 1)))
     return batch
 
 

@@ -5,7 +5,7 @@ Returns one plan. Accepts any problem. Options: `goals` and `tolerance_rule`.
 
 from alphacut.methods.satisfaction.first_phase import first_phase
 from alphacut.methods.satisfaction.mean import best_means
-from alphacut.methods.satisfaction.options import SharedOptions, check
+from alphacut.methods.satisfaction.options import MeanOptions, check
 from alphacut.methods.satisfaction.report import (
     describe_plan,
     plan_over_floor,
@@ -19,14 +19,19 @@ from alphacut.rounds.method import Method
 from alphacut.rounds.result import Result
 
 
-def run(problem: Problem, options: SharedOptions, context: Context) -> Result:
+def run(problem: Problem, options: MeanOptions, context: Context) -> Result:
     advance = steps(context, 2)
     phase_one = first_phase(problem, options.goals, options.tolerance_rule, context)
     if isinstance(phase_one, Result):
         return phase_one
     advance()
     (best,) = best_means(
-        phase_one, [phase_one.rows.each(0.0)], phase_one.lowest.values, context, advance
+        phase_one,
+        [phase_one.rows.each(0.0)],
+        phase_one.lowest.values,
+        context,
+        advance,
+        options.keep_proving,
     )
     plan = plan_over_floor(phase_one, best, 0.0, context)
     level = share(phase_one.level)

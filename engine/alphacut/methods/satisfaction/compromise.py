@@ -14,7 +14,7 @@ from alphacut.core.tolerances import LEVEL_RESOLUTION
 from alphacut.core.wording import figure
 from alphacut.methods.satisfaction.first_phase import FirstPhase, first_phase
 from alphacut.methods.satisfaction.mean import best_means
-from alphacut.methods.satisfaction.options import SharedOptions, check
+from alphacut.methods.satisfaction.options import MeanOptions, check
 from alphacut.methods.satisfaction.report import (
     describe_plan,
     plan_over_floor,
@@ -31,7 +31,7 @@ DEFAULT_FLOORS = 5
 
 
 @dataclass(frozen=True)
-class Options(SharedOptions):
+class Options(MeanOptions):
     floors: Sequence[float] | None = None
 
 
@@ -48,7 +48,9 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     held = {floor: min(floor, top) for floor in floors if floor <= top + LEVEL_RESOLUTION}
     levels = sorted(set(held.values()), reverse=True)
     for_each = [phase_one.rows.each(level) for level in levels]
-    answers = best_means(phase_one, for_each, phase_one.lowest.values, context, advance)
+    answers = best_means(
+        phase_one, for_each, phase_one.lowest.values, context, advance, options.keep_proving
+    )
     best = dict(zip(levels, answers, strict=True))
     plans = [
         plan_over_floor(phase_one, best[held[floor]], floor, context)

@@ -11,8 +11,10 @@ from alphacut.core.tolerances import LEVEL_RESOLUTION, MEAN_GAP
 from alphacut.methods.satisfaction.first_phase import FirstPhase
 from alphacut.methods.satisfaction.holding import Rated, rated, solve_holding, warn_of_unbounded
 from alphacut.methods.satisfaction.ratios import improve, search_globally
+from alphacut.methods.satisfaction.report import rated_plan, share
 from alphacut.methods.satisfaction.rows import SoftRows
 from alphacut.rounds.context import Context
+from alphacut.rounds.result import Result
 from alphacut.solving.lexicographic import Found, optimise_in_order
 
 
@@ -22,19 +24,33 @@ def best_means(
     known: Floats,
     context: Context,
     advance: Callable[[], None],
+    keep_proving: bool,
 ) -> list[Rated]:
     """A plan with its `bound` for each of `floors`, which descend. `known` reaches them all.
 
     Each plan seeds the next, so the mean never rises with the floor, even when time runs out.
     """
+    if not floors:
+        return []
+    _offer(phase_one, known, floors[0], context)
     if not phase_one.rows.is_linear:
-        return _best_ratios(phase_one, floors, known, context, advance)
+        return _best_ratios(phase_one, floors, known, context, advance, keep_proving)
     answers = []
     for each in floors:
         answers.append(_best_linear(phase_one.rows, each, known, context))
         known = answers[-1].values
         advance()
     return answers
+
+
+def _offer(phase_one: FirstPhase, values: Floats, floors: Floats, context: Context) -> None:
+    def make() -> Result:
+        found = rated(phase_one.rows, values, floors, Status.FEASIBLE)
+        plan = rated_plan(phase_one, found, Status.FEASIBLE, floor=float(floors.min()))
+        message = f"The mean satisfaction is {share(found.mean)}, which is not proven best."
+        return Result(Status.FEASIBLE, message, [plan], 0, phase_one.details)
+
+    context.best_so_far(make)
 
 
 def _best_linear(rows: SoftRows, floors: Floats, known: Floats, context: Context) -> Rated:
@@ -69,6 +85,7 @@ def _best_ratios(
     known: Floats,
     context: Context,
     advance: Callable[[], None],
+    keep_proving: bool,
 ) -> list[Rated]:
     """Good plans for all floors come first. The time that is left goes to proving them."""
     plans, clock = [], context.deadline
@@ -78,6 +95,7 @@ def _best_ratios(
         plans.append(improve(phase_one.rows_over(each), each, known, context, seconds))
         known = plans[-1].values
     spent -= clock.remaining
+    _offer(phase_one, plans[0].values, floors[0], context)
     bounds = []
     for index, each in enumerate(floors):
         if index and plans[index - 1].mean > plans[index].mean:
@@ -86,7 +104,9 @@ def _best_ratios(
         # A better plan must still be cleaned and finished by linear programs.
         seconds -= min(seconds / 3, 0.1 * seconds + spent / len(floors))
         rows = phase_one.rows_over(each)
-        plans[index], bound = search_globally(rows, each, plans[index], context, seconds)
+        plans[index], bound = search_globally(
+            rows, each, plans[index], context, seconds, keep_proving
+        )
         bounds.append(bound)
         advance()
     # What bounds a lower floor bounds every higher one.

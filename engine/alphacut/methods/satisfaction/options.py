@@ -14,5 +14,10 @@ class SharedOptions:
     tolerance_rule: ToleranceRule = "stretch"
 
 
+@dataclass(frozen=True)
+class MeanOptions(SharedOptions):
+    keep_proving: bool = False
+
+
 def check(problem: Problem, options: SharedOptions) -> None:
     check_goals(problem, options.goals)

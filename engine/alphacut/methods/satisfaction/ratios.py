@@ -89,7 +89,7 @@ def _finish(rows: SoftRows, floors: Floats, found: Rated, context: Context, leav
 
 
 def search_globally(
-    rows: SoftRows, floors: Floats, known: Rated, context: Context, seconds: float
+    rows: SoftRows, floors: Floats, known: Rated, context: Context, seconds: float, patient: bool
 ) -> tuple[Rated, float]:
     """The best plan that SCIP leads to within `seconds`, and its bound on the mean."""
     allowed = max(MEAN_GAP, context.mip_gap)
@@ -101,7 +101,9 @@ def search_globally(
     model = LevelModel(rows.base, rows.spread, rows.room, rows.measure, floors)
     # Half of the gap is kept for what SCIP's own tolerances add to its plan.
     answer = context.deadline.call(
-        lambda: maximise_mean_level(model, known.values, known.satisfaction, allowed / 2, seconds)
+        lambda: maximise_mean_level(
+            model, known.values, known.satisfaction, allowed / 2, seconds, patient
+        )
     )
     if answer is None:
         return known, 1.0

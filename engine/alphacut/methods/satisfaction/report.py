@@ -36,9 +36,13 @@ def plan_of(phase_one: FirstPhase, found: Rated, context: Context, **fields: Any
             "The search ended before it proved its plan best. The plan passes every check. A "
             "longer time limit, or numbers closer in size, may settle it.",
         )
+    return rated_plan(phase_one, found, Status.OPTIMAL if optimal else Status.FEASIBLE, **fields)
+
+
+def rated_plan(phase_one: FirstPhase, found: Rated, status: Status, **fields: Any) -> Plan:
     return plan_at(
         phase_one.problem,
-        Status.OPTIMAL if optimal else Status.FEASIBLE,
+        status,
         found.values,
         satisfaction=dict(zip(phase_one.rows.names, found.satisfaction.tolist(), strict=True)),
         min_satisfaction=float(found.satisfaction.min()),

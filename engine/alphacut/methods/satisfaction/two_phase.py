@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from alphacut.methods.satisfaction.first_phase import first_phase
 from alphacut.methods.satisfaction.mean import best_means
-from alphacut.methods.satisfaction.options import SharedOptions, check
+from alphacut.methods.satisfaction.options import MeanOptions, check
 from alphacut.methods.satisfaction.report import (
     describe_plan,
     plan_over_floor,
@@ -23,7 +23,7 @@ from alphacut.rounds.result import Result
 
 
 @dataclass(frozen=True)
-class Options(SharedOptions):
+class Options(MeanOptions):
     keep_each: bool = False
 
 
@@ -35,7 +35,7 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
     level, first = phase_one.level, phase_one.max_min_plan(context)
     advance()
     floors = first.satisfaction if options.keep_each else phase_one.rows.each(level)
-    (best,) = best_means(phase_one, [floors], first.values, context, advance)
+    (best,) = best_means(phase_one, [floors], first.values, context, advance, options.keep_proving)
     plan = plan_over_floor(phase_one, best, level, context)
     gain = (
         f"raises the mean from {share(first.mean)} to {share(best.mean)}"

@@ -4,6 +4,7 @@ Row i is `a·x + λ·t <= c` with `t = d·x + p`. Naming t gives one product for
 multiplying out would give one for each coefficient. The caller must check the plan.
 """
 
+import math
 import tempfile
 import time
 from dataclasses import dataclass
@@ -31,6 +32,8 @@ _SETTINGS: dict[str, Any] = {
 # The plans at the highest floor have no interior, and there SCIP cuts off some that are feasible.
 # A lower floor gives them one, and can only raise the bound.
 _FLOOR_SLACK = slacks(SOLVER_NOISE)[-1]
+# The first look at the gap comes after this share of the time, and these seconds at least.
+_FIRST_SHARE, _SHORTEST_SPELL = 0.01, 2.0
 _ENDS_WITH_A_BOUND = ("optimal", "gaplimit", "timelimit", "memlimit")
 
 
@@ -55,9 +58,12 @@ class LevelAnswer:
 
 
 def maximise_mean_level(
-    model: LevelModel, values: Floats, levels: Floats, gap: float, seconds: float
+    model: LevelModel, values: Floats, levels: Floats, gap: float, seconds: float, patient: bool = False
 ) -> LevelAnswer:
-    """Search from a plan and its levels, until the bound is within `gap` or time is up."""
+    """Search from a plan and its levels, until the bound is within `gap` or time is up.
+
+    Unless `patient`, it also ends once the gap is closing too slowly to close in time.
+    """
     end = time.monotonic() + seconds
     units, factors = _scales(model, values)
     search = _Search(model, units, _on_bounds(model.program, values, units) / units, levels)
@@ -65,10 +71,10 @@ def maximise_mean_level(
         if not search.add_rows(factors, end):
             return LevelAnswer(1.0, levels)
         scip = search.scip
-        limits = {"limits/absgap": gap * len(levels), "limits/time": _until(end)}
-        scip.setParams(_SETTINGS | limits)
+        scip.setParams(_SETTINGS | {"limits/absgap": gap * len(levels)})
         scip.addSol(search.start)
-        bound = min(scip.getDualbound() / len(levels), 1.0) if _run(scip) else 1.0
+        is_sound = _run_in_spells(scip, end, len(levels), gap, patient)
+        bound = min(scip.getDualbound() / len(levels), 1.0) if is_sound else 1.0
         if not scip.getNSols():
             return LevelAnswer(bound, levels)
         best = scip.getBestSol()
@@ -77,6 +83,23 @@ def maximise_mean_level(
         return LevelAnswer(bound, reached.clip(0, 1), _on_bounds(model.program, found, units))
     finally:
         search.scip.freeProb()
+
+
+def _run_in_spells(scip: Any, end: float, count: int, wanted: float, patient: bool) -> bool:
+    """SCIP goes on where it stopped. Each spell is as long as all those before it."""
+    spell = _until(end) if patient else max(_SHORTEST_SPELL, _FIRST_SHARE * _until(end))
+    before = math.inf
+    while True:
+        scip.setParam("limits/time", scip.getSolvingTime() + min(spell, _until(end)))
+        is_sound = _run(scip)
+        if not is_sound or scip.getStatus() != "timelimit" or not _until(end):
+            return is_sound
+        gap = min(scip.getDualbound() / count, 1.0) - max(scip.getPrimalbound() / count, 0.0)
+        # Each doubling of the time shrinks a gap by about the same factor. One more is granted.
+        doublings = math.log2(1 + _until(end) / scip.getSolvingTime()) + 1
+        if gap > wanted and gap * min(gap / before, 1.0) ** doublings > wanted:
+            return True
+        before, spell = gap, max(spell, scip.getSolvingTime())
 
 
 def _run(scip: Any) -> bool:
