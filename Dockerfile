@@ -1,7 +1,7 @@
 FROM python:3.11-slim
 
 COPY . /source
-RUN pip install --no-cache-dir /source \
+RUN pip install --no-cache-dir --constraint /source/constraints.txt /source \
     && useradd --create-home --uid 10001 alphacut \
     && install --directory --owner 10001 --mode 700 /home/alphacut/alphacut-data
 

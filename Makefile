@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: run test install lint bench
+.PHONY: run test install lint bench constraints
 
 run: install
 	@$(BIN)/python examples/first_run.py --port $(PORT)
@@ -21,6 +21,11 @@ lint: .venv/has-test .venv/has-lint node_modules/.package-lock.json
 
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)
+
+constraints:
+	rm -rf .venv-pins && $(PYTHON) -m venv .venv-pins && .venv-pins/bin/pip install --quiet '.[test,lint]'
+	.venv-pins/bin/pip list --format freeze --exclude alphacut --exclude pip --exclude setuptools > constraints.txt
+	rm -rf .venv-pins
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("Alphacut needs Python 3.11 or later: make PYTHON=python3.11")'

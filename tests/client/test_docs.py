@@ -61,9 +61,9 @@ def figures(text):
 
 @pytest.mark.parametrize("embedded", [False, pytest.param(True, marks=pytest.mark.exhaustive)])
 def test_the_tutorial_takes_the_spreadsheet_to_an_accepted_plan(clone, service, embedded):
-    [sheet] = fenced_blocks("docs/tutorial.md", "csv")
+    [sheet] = fenced_blocks("docs/terminal-tutorial.md", "csv")
     assert sheet.text == (ROOT / "examples/bakery.csv").read_text()
-    (activate, _), *steps = with_output("tutorial.md", "sh")
+    (activate, _), *steps = with_output("terminal-tutorial.md", "sh")
     transcript = ""
     for command, quoted in steps:
         typed = "".join(re.findall(r"^Round \d+> (.*\n)", quoted, re.MULTILINE))
@@ -82,8 +82,17 @@ def test_the_tutorial_takes_the_spreadsheet_to_an_accepted_plan(clone, service, 
         float(profit.replace(",", ""))
         for profit in re.findall(r"p95\s+─+\s+profit +(\S+)", transcript)
     )
-    prose = re.sub(r"```.*?```|`.*?`|^#.*?$", "", page("tutorial.md"), flags=re.DOTALL | re.M)
+    prose = re.sub(
+        r"```.*?```|`.*?`|^#.*?$", "", page("terminal-tutorial.md"), flags=re.DOTALL | re.M
+    )
     assert figures(prose) - figures(transcript) == {f"{usual - safer:.0f}"}
+
+
+def test_the_console_tutorials_command_gives_the_workbook_and_the_report(clone, service):
+    [command] = fenced_blocks("docs/tutorial.md", "sh")
+    run_shell(f"source .venv/bin/activate\n{command.text}", clone, service.address)
+    assert "Alphacut" in openpyxl.load_workbook(clone / "plan.xlsx").sheetnames
+    assert "Where it can fail" in (clone / "report.html").read_text()
 
 
 def test_the_clients_examples_print_what_the_page_shows(clone, service, monkeypatch, capsys):

@@ -9,11 +9,9 @@ from pkgutil import iter_modules
 from flask import Flask
 from flask_smorest import Api
 
-from alphacut_schemas.api.changes_schema import ChangesSchema
-from alphacut_schemas.api.problem_schema import ProblemSchema
 from alphacut_schemas.api.replies.common import ErrorSchema
 from alphacut_services import console
-from alphacut_services.api import access, viewer
+from alphacut_services.api import access, description, viewer
 from alphacut_services.api.bodies import StrictRequest
 from alphacut_services.api.errors import register_error_handlers
 from alphacut_services.api.routing import IdConverter, Routes
@@ -60,14 +58,16 @@ def create_app() -> Flask:
         OPENAPI_VERSION="3.1.0",
         OPENAPI_URL_PREFIX="/",
         OPENAPI_JSON_PATH="openapi.json",
-        API_SPEC_OPTIONS={"info": {"description": _DESCRIPTION}},
+        API_SPEC_OPTIONS={
+            "info": {"description": _DESCRIPTION},
+            "webhooks": description.webhooks(),
+        },
     )
     api = _Api(app)
-    api.spec.components.schema("Problem", schema=ProblemSchema)
-    api.spec.components.schema("Changes", schema=ChangesSchema)
-    api.spec.components.security_scheme("key", {"type": "http", "scheme": "bearer"})
+    description.add_components(api.spec)
     for routes in _declared_routes():
         api.register_blueprint(routes.blueprint)
+    description.finish(api.spec)
     app.register_blueprint(viewer.blueprint)
     app.register_blueprint(console.blueprint)
     access.guard(app)

@@ -10,7 +10,7 @@ from alphacut_schemas.api.replies.batches import BatchPageSchema, BatchSchema
 from alphacut_schemas.formats.results.comparison import export_comparison
 from alphacut_schemas.formats.tables.scenarios import read_scenarios
 from alphacut_services.api.bodies import in_turn, json_body, json_part, request_key, upload_parts
-from alphacut_services.api.queries import BatchQuery, PageQuery
+from alphacut_services.api.queries import BatchExportQuery, BatchQuery, PageQuery
 from alphacut_services.api.routing import (
     TABLE_TYPES,
     Routes,
@@ -106,6 +106,12 @@ def get_batch(query: dict[str, Any], batch_id: str) -> Response:
     with service().database.read() as connection:
         batch = batches.get(connection, caller().tenant, batch_id)
     return _comparison(service().watcher.wait_for_batch(batch, query["wait"]), query["format"])
+
+
+@routes("GET", "/v1/batches/<id:batch_id>/export", {}, query=BatchExportQuery, also_as=_EXPORTS)
+def export_batch(query: dict[str, Any], batch_id: str) -> Response:
+    """Export a batch's comparison. This route is always a file, which generated clients need."""
+    return get_batch(query | {"wait": 0}, batch_id)
 
 
 @routes("POST", "/v1/batches/<id:batch_id>/cancel", {200: BatchSchema})

@@ -99,3 +99,16 @@ class PlanQuery(Schema):
         validate=validate.Range(1, 100_000),
         metadata={"description": "Try the plan on this many random cases."},
     )
+
+
+class ExportQuery(ResultQuery):
+    format = fields.String(
+        load_default="csv", validate=validate.OneOf([*TABLE_TYPES, "workbook", "html"])
+    )
+    round = fields.Integer(
+        metadata={"description": "The default is the accepted, else the latest."}
+    )
+
+
+class BatchExportQuery(Schema):
+    format = fields.String(load_default="csv", validate=validate.OneOf(list(TABLE_TYPES)))

@@ -6,10 +6,10 @@ from flask import Response
 
 from alphacut_schemas.api.replies.jobs import RoundPageSchema
 from alphacut_schemas.api.replies.results import DetailedPlanSchema, ResultSchema
-from alphacut_schemas.formats import export_result
+from alphacut_schemas.formats import export_result as as_table
 from alphacut_schemas.formats.common.xlsx_archive import has_macros
 from alphacut_schemas.formats.results.report import report_html
-from alphacut_services.api.queries import PlanQuery, ResultQuery
+from alphacut_services.api.queries import ExportQuery, PlanQuery, ResultQuery
 from alphacut_services.api.routing import FILE_TYPES, Routes, caller, download, reply, service
 from alphacut_services.jobs.plans import FinishedRound
 from alphacut_services.store import jobs, rounds
@@ -31,6 +31,12 @@ _EXPORTS = [FILE_TYPES[kind] for kind in ("csv", "xlsx", "xlsm", "html")]
 def get_result(query: dict[str, Any], job_id: str) -> Response:
     """Read or export the accepted round's result, else the latest."""
     return _result(query, job_id, None)
+
+
+@routes("GET", "/v1/jobs/<id:job_id>/export", {}, query=ExportQuery, errors=[409], also_as=_EXPORTS)
+def export_result(query: dict[str, Any], job_id: str) -> Response:
+    """Export a result. This route is always a file, which generated clients need."""
+    return _result(query, job_id, query.get("round"))
 
 
 @routes("GET", "/v1/jobs/<id:job_id>/rounds", {200: RoundPageSchema})
@@ -82,4 +88,4 @@ def _result(query: dict[str, Any], job_id: str, number: int | None) -> Response:
         content = found.workbook(found.decision(asked))
         return download(content, stem, "xlsm" if has_macros(content) else "xlsx")
     decision = found.decision(asked) if needs_values and found.chosen(asked) is not None else None
-    return download(export_result(found.result(values), kind, decision), stem, kind)
+    return download(as_table(found.result(values), kind, decision), stem, kind)

@@ -110,6 +110,7 @@ class Routes:
         role: Role | None = None,
     ) -> Callable[[ViewT], ViewT]:
         """`bodies` maps media types to schemas, and `also_as` lists other media types of a 200.
+        With no `replies`, it is always a file.
 
         `role` is the least that may call. By default a viewer may GET, a planner may POST, and any
         other verb needs an admin.
@@ -126,7 +127,9 @@ class Routes:
             content = {kind: {"schema": schema} for kind, schema in bodies.items()}
             notes["requestBody"] = {"required": True, "content": content}
         if also_as:
-            notes["responses"] = {200: {"content": {kind: {} for kind in also_as}}}
+            file = {} if replies else {"schema": {"type": "string", "format": "binary"}}
+            kinds = also_as if replies else ["application/octet-stream", *also_as]
+            notes["responses"] = {200: {"description": "OK", "content": dict.fromkeys(kinds, file)}}
 
         def declare(view: ViewT) -> ViewT:
             api = self.blueprint

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from alphacut.methods.catalogue import offer
+from alphacut_schemas.api.replies.events import LEFT_OUT_OF_EVENTS
 from alphacut_services.store.records import Batch, Job, ProblemHead, RoundHead, Scenario
 
 _AS_STORED = (
@@ -42,8 +43,6 @@ _AS_STORED = (
     "changes",
     "options",
 )
-# These can be large, and the receiver of a webhook sent them itself.
-_LEFT_OUT_OF_EVENTS = ("options", "uncertainty", "changes", "webhook_url")
 
 
 def job_document(job: Job) -> dict[str, Any]:
@@ -70,9 +69,7 @@ def decision_document(job: Job) -> dict[str, int] | None:
 
 
 def job_event(job: Job) -> dict[str, Any]:
-    data = {
-        key: value for key, value in job_document(job).items() if key not in _LEFT_OUT_OF_EVENTS
-    }
+    data = {key: value for key, value in job_document(job).items() if key not in LEFT_OUT_OF_EVENTS}
     return {"type": f"job.{job.status}", "timestamp": job.updated_at, "data": data}
 
 

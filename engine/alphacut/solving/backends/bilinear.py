@@ -58,7 +58,12 @@ class LevelAnswer:
 
 
 def maximise_mean_level(
-    model: LevelModel, values: Floats, levels: Floats, gap: float, seconds: float, patient: bool = False
+    model: LevelModel,
+    values: Floats,
+    levels: Floats,
+    gap: float,
+    seconds: float,
+    patient: bool = False,
 ) -> LevelAnswer:
     """Search from a plan and its levels, until the bound is within `gap` or time is up.
 

@@ -11,13 +11,18 @@ from alphacut_schemas.api.replies.common import (
     nullable,
 )
 from alphacut_schemas.api.replies.jobs import DecisionSchema, ObjectiveValueSchema
+from alphacut_schemas.api.replies.method_results import detail_fields, plan_fields
 
 
-class PlanSchema(Reply):
+class PlanSchema(Reply.from_dict(plan_fields())):  # type: ignore[misc]
     status = always(fields.String, validate=validate.OneOf(OUTCOMES[:-1]))
     values = fields.Dict(values=fields.Float())
     hold_rate = fields.Float(allow_none=True)
     objectives = fields.Dict(values=fields.Nested(ObjectiveValueSchema))
+
+
+class DetailsSchema(Reply.from_dict(detail_fields())):  # type: ignore[misc]
+    pass
 
 
 class RowUseSchema(Reply):
@@ -48,7 +53,7 @@ class ResultSchema(Reply):
     decision = nullable(fields.Nested, DecisionSchema, about="Set on the accepted round.")
     plans = list_of(PlanSchema)
     suggested_changes = fields.Dict(allow_none=True, metadata={"description": "A repair."})
-    details = always(fields.Dict)
+    details = always(fields.Nested, DetailsSchema)
     warnings = list_of(NoticeSchema)
     solves = always(fields.Integer)
     seconds = always(fields.Float)
