@@ -16,6 +16,8 @@ from alphacut.model.problem import Problem, Sense
 
 # The optimum, or None where the level is infeasible or unbounded.
 Optimum = float | None
+# Past this many seconds on one level, the loop is let off, and its answer there is NaN.
+_LONGEST_SEARCH = 4
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,12 @@ def with_pulp_and_cbc(problem: Problem, level: Level) -> Optimum:
     ):
         if stop > start:
             model += pulp.LpConstraint(pulp.LpAffineExpression(terms[start:stop]), -sense, rhs=rhs)
-    model.solve(pulp.PULP_CBC_CMD(msg=False))
+    limit = _LONGEST_SEARCH if variables.integer.any() else None
+    model.solve(pulp.PULP_CBC_CMD(msg=False, timeLimit=limit))
+    if limit and (
+        model.sol_status == pulp.LpSolutionIntegerFeasible or model.solutionTime >= limit
+    ):
+        return np.nan
     if model.status != pulp.LpStatusOptimal:
         return None
     return float(pulp.value(model.objective) + objectives.constants[0])

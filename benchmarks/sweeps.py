@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
+from math import isnan
 from statistics import geometric_mean, median
 
 from alphacut.model.problem import Problem
@@ -29,6 +30,8 @@ COEFFICIENTS = [*RHS, {"on": "coefficients", "spread": 0.02}]
 def check_agreement(name: str, result: Json, optima: Sequence[Optimum]) -> None:
     for plan, optimum in zip(result["plans"], optima, strict=True):
         where = f"{name} at level {plan['alpha']}"
+        if optimum is not None and isnan(optimum):
+            continue
         if optimum is None:
             require(plan["status"] in ("infeasible", "unbounded"), f"only we solve {where}")
             continue

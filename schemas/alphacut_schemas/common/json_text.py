@@ -19,12 +19,15 @@ from alphacut.core.errors import Fault, InvalidInputError, Path
 from alphacut_schemas.common.assembly import DEFAULT_LIMITS, check_size
 from alphacut_schemas.common.fields import MAX_FAULTS
 from alphacut_schemas.common.limits import MAX_NESTING, Limits, TooLargeError, UnreadableError
+from alphacut_schemas.common.memory import check_room
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{},:"'))
 _BRACES_AS_BRACKETS = bytes.maketrans(b"{}", b"[]")
 _CHUNK = 2**20
 # Room for options and metadata, beside a problem that is at every limit.
 _SPARE_VALUES, _SPARE_KEYS = 500_000, 5000
+# The bytes of memory that parsing takes at its peak. The parser does not survive running out.
+_PER_BYTE, _PER_CONTAINER, _PER_VALUE = 14, 170, 50
 _FIELDS = (
     "name",
     "lower",
@@ -101,6 +104,7 @@ def _check_structure(content: bytes, limits: Limits) -> None:
             f"{limits.nonzeros:,} nonzeros, {limits.variables:,} variables and "
             f"{limits.rows:,} rows."
         )
+    check_room(_PER_BYTE * len(content) + _PER_CONTAINER * containers + _PER_VALUE * values)
 
 
 def _check_keys(content: bytes, keys: int, limits: Limits) -> None:

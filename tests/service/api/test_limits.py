@@ -3,6 +3,7 @@
 import gzip
 import http.client
 import json
+import resource
 from urllib.parse import urlsplit
 
 import pytest
@@ -120,3 +121,20 @@ def test_queue_and_rate_limits_hold_for_one_tenant_and_spare_another(tight, api)
         throttled = next(reply for reply in replies if reply.status_code == 429)
     assert 1 <= int(throttled.headers["Retry-After"]) <= 60
     assert api.settled(spared)["outcome"] == "optimal"
+
+
+@pytest.mark.parametrize(("rows", "status"), [(999_999, 413), (1_000_001, 413), (100_000, 201)])
+def test_a_body_that_does_not_fit_under_the_memory_cap_is_refused(capped_at_2_gib, rows, status):
+    row = b'{"name":"r%d","coefficients":{"x":[1,2,3],"y":[1,2,3]},"sense":"<=","rhs":[4,5,6]}'
+    head = b'{"variables":[{"name":"x"},{"name":"y"}],'
+    head += b'"objectives":[{"name":"z","sense":"max","coefficients":{"x":1}}],"constraints":['
+    body = head + b",".join(row % at for at in range(rows)) + b"]}"
+    capped_at_2_gib.expect(status, "POST", "/v1/problems", content=body)
+
+
+@pytest.fixture(scope="module")
+def capped_at_2_gib(tmp_path_factory):
+    with deploy(tmp_path_factory.mktemp("capped")) as service:
+        for process in service.command.descendants("gunicorn"):
+            process.rlimit(resource.RLIMIT_AS, (2**31, 2**31))
+        yield service.api

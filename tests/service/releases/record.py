@@ -12,6 +12,7 @@ from pathlib import Path
 
 from tests.support.deployment import Api, deploy
 from tests.support.models import capped
+from tests.support.reference import ROOT
 
 EVERY_SPELLING = {
     "name": "every spelling ±",
@@ -55,11 +56,23 @@ def record(api):
         api.run(capped(4), interactive=True, metadata={"order": 17}), comment="yes"
     )
     paths = ["/v1/webhook-secret", f"{waiting['links']['rounds']}/1"]
-    for job in (waiting, accepted):
+    workbook = (ROOT / "examples/transport.xlsx").read_bytes()
+    stored = api.upload(
+        "transport.xlsx", workbook, [{"on": "cells", "cells": "B14:E14", "spread": 0.1}]
+    )
+    body = {"problem_id": stored["id"], "method": "reliable", "options": {"curve": []}}
+    changed = api.run(body, name="more at Hull", changes={"cells": {"G10": 500}})
+    shared = {"parameters": [{"name": "room", "value": [3, 4, 6]}]} | capped(4)["problem"]
+    shared["constraints"][0]["rhs"] = {"parameters": {"room": 2}}
+    scenarios = {"job": capped(4) | {"problem": shared}, "scenarios": [{"name": "as it is"}]}
+    batch = api.expect(202, "POST", "/v1/batches?wait=60", json=scenarios)
+    paths += [batch["links"]["self"], f"/v1/problems/{batch['problem_id']}", "/v1/audit"]
+    paths += ["/v1/jobs?search=hull", f"{changed['links']['rounds']}/1/plans/0"]
+    for job in (waiting, accepted, changed):
         paths += [job["links"][name] for name in ("self", "result", "rounds", "problem")]
     return {
         "waiting": waiting["links"]["self"],
-        "replies": {path: api.read(path) for path in paths},
+        "replies": {path: api.expect(200, "GET", path) for path in paths},
     }
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from alphacut.core.status import Status
-from alphacut.core.tolerances import CANCELLATION, FEASIBILITY, LEVEL_NOISE
+from alphacut.core.tolerances import CANCELLATION, DUAL_NOISE, FEASIBILITY, LEVEL_NOISE
 from alphacut.model.problem import Problem
 from alphacut.rounds.context import Context
 from alphacut.solving.lexicographic import Lexicographic, optimal_face
@@ -15,8 +15,12 @@ from alphacut.solving.program import Program, Solution
 
 def may_tie(program: Program, solution: Solution) -> bool:
     """False if the optimum is surely the only one: every limit that it stands at has a price."""
-    if solution.duals is None:
+    if solution.duals is None or solution.reduced_costs is None:
         return True
+    prices = np.abs(np.concatenate([solution.reduced_costs, solution.duals]))
+    # A corner stands at as many limits as there are variables.
+    if np.count_nonzero(prices > DUAL_NOISE * np.abs(program.cost).max()) >= len(program.cost):
+        return False
     face, values = optimal_face(program, solution), solution.values
     standing = np.concatenate([values, program.matrix @ values])
     lower = np.concatenate([face.lower, face.row_lower])

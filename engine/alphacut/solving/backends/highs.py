@@ -49,7 +49,6 @@ _LEAN: Options = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pool_soft_limit": 1,
     "mip_pscost_minreliable": 0,
@@ -129,7 +128,9 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
             return Inconclusive.SLOW
         start = search.start
         if start is not None and not attempt.number and program.matrix.nnz <= _LEAN_SIZE:
-            self._branch(options | _LEAN, start, attempt)
+            # Between a plan and a bound, so many variables are fixed that starting afresh pays.
+            restarts = {"mip_allow_restart": search.bound is not None}
+            self._branch(options | _LEAN | restarts, start, attempt)
             if live.getModelStatus() != _END.kSolutionLimit:
                 return _read(live, program, True, warm=False)
             if (found := live.getSolution()).value_valid:

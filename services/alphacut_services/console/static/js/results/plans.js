@@ -23,7 +23,11 @@ export function planIndex(result, round, asked) {
   return wishes.find((index) => index != null && result.plans[index]?.objectives) ?? null;
 }
 
-const namingField = (plan) => NAMING.find((key) => typeof plan[key] === "number");
+// The plans of a front share one level, and have satisfactions but no score.
+const isOnFront = (plan) => "alpha" in plan && plan.satisfaction && !("score" in plan);
+
+const namingField = (plan) =>
+  isOnFront(plan) ? undefined : NAMING.find((key) => typeof plan[key] === "number");
 
 /** Plans are numbered from 0, as they are in the downloads. */
 export function planTitle(plan, index) {
