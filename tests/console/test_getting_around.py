@@ -132,7 +132,8 @@ def test_the_keyboard_alone_leads_from_a_file_to_a_download(console, api, tmp_pa
 
 def test_the_api_viewer_lists_every_operation(fresh_console, api):
     console = fresh_console
-    paths = api.read("/openapi.json")["paths"].values()
+    spec = api.read("/openapi.json")
+    paths = [*spec["paths"].values(), *spec["webhooks"].values()]
     operations = sum(verb != "parameters" for path in paths for verb in path)
     console.open()
     console.link("API").click()

@@ -54,7 +54,8 @@ def test_any_plan_and_variable_of_a_long_sweep_can_be_reached(console, api, prob
 
     search(console, "variables", "")
     console.field("Hide zeros").check()
-    expect(console.page.get_by_text("1–12 of 2,500")).to_be_visible()
+    pager = console.page.locator(".pager", has=console.button("Next variables"))
+    expect(pager.get_by_text("1–12 of 2,500")).to_be_visible()
     console.button("Value").click()
     first = console.page.get_by_role("table", name="variables").get_by_role("rowheader").first
     expect(first).to_have_text("x9999")

@@ -32,7 +32,7 @@ FILE_TYPES = {
 }
 
 _ROLE_BY_VERB = {"GET": Role.VIEWER, "POST": Role.PLANNER}
-_ANY_KEYED_ROUTE = (401, 403, 422, 429, 503)
+_ANY_KEYED_ROUTE = (401, 403, 414, 422, 429, 503)
 _IDEMPOTENCY_KEY = {
     "in": "header",
     "name": "Idempotency-Key",

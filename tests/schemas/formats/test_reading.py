@@ -71,10 +71,12 @@ def test_the_limit_on_size_holds_once_a_file_is_unpacked():
 
 
 def test_the_examples_in_the_docs_are_read():
-    problem, rules = (block.text for block in fenced_blocks("docs/problems.md", "json"))
-    (table,) = fenced_blocks("docs/files.md", "csv")
-    assert len(load_rules(orjson.loads(rules))) == 3
-    for text in (problem, table.text):
+    problem, linked, *rules = (block.text for block in fenced_blocks("docs/problems.md", "json"))
+    table, long = (block.text for block in fenced_blocks("docs/files.md", "csv"))
+    assert [len(load_rules(orjson.loads(text))) for text in rules] == [3, 2]
+    whole = orjson.loads(linked) | {"variables": [{"name": "frame"}]}
+    assert dump_problem(load_problem(whole))["parameters"][0]["value"] == [480, 500, 560]
+    for text in (problem, table, long):
         found, warnings = read(text)
         assert found["objectives"][0]["coefficients"]["oats"] == [19, 20, 21]
         assert not warnings

@@ -55,7 +55,12 @@ def test_a_time_limit_keeps_the_plan_and_does_not_call_it_optimal(service, solve
 
 @pytest.mark.parametrize("solver", ["highs", "cbc"])
 def test_a_solver_that_ignores_the_time_limit_is_killed(service, solver):
-    job = service.api.submit(endless(solver=solver, time_limit=3))
+    body = endless(solver=solver, time_limit=3)
+    # With no miss allowed, no plan turns up before the freeze that the round could keep.
+    for variable in body["problem"]["variables"]:
+        if "type" not in variable:
+            variable["upper"] = 0
+    job = service.api.submit(body)
     processes = solving(service, job)
     processes[-1].suspend()
     assert service.api.settled(job)["outcome"] == "time_limit"

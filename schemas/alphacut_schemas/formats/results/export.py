@@ -170,7 +170,7 @@ def _plan_headings(document: Document) -> list[str]:
 def _facts(document: Document) -> Iterator[tuple[str, str, Any]]:
     """What belongs to no one plan, as section, label and value."""
     general = {key: value for key, value in document.items() if key not in _LAID_OUT_APART}
-    if _accepted(document) not in (None, document.get("recommended")):
+    if "message" in general and _accepted(document) not in (None, document.get("recommended")):
         heading = _plan_headings(document)[document["decision"]["plan"]]
         general["message"] = f"The decision is {heading}. The advice had been: {general['message']}"
     chosen = {"recommended plan": document.get("recommended"), "accepted plan": _accepted(document)}
