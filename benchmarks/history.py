@@ -7,10 +7,11 @@ from statistics import median
 
 from sqlalchemy import insert, select
 
+from alphacut_schemas.api.job_labels import labels_of
 from alphacut_services.runtime.urls import sqlite_url
 from alphacut_services.store.database import Database
 from alphacut_services.store.identifiers import first_id_at
-from alphacut_services.store.tables.jobs import jobs, rounds
+from alphacut_services.store.tables.jobs import job_labels, jobs, rounds
 from benchmarks.harness import Server, print_row, require, serving, start_table, timed
 
 _SIZES = (1_000, 100_000)
@@ -32,6 +33,10 @@ def _fill(server: Server, count: int) -> dict[str, str]:
             batch = ids[at : at + 1000]
             connection.execute(insert(jobs), [job | rare | {"id": one} for one in batch])
             connection.execute(insert(rounds), [finished | {"job_id": one} for one in batch])
+            name, site = ("week rare", "north") if rare else ("week usual", "south")
+            labels = labels_of(job["tenant"], name, None, [name], {"site": site})
+            rows = [{"job_id": one, "label": label} for label in labels for one in batch]
+            connection.execute(insert(job_labels), rows)
     database.engine.dispose()
     return {
         "Poll a job": f"/v1/jobs/{ids[count // 2]}",
@@ -40,6 +45,10 @@ def _fill(server: Server, count: int) -> dict[str, str]:
         "List from a deep cursor": f"/v1/jobs?cursor={ids[100]}",
         "List by a rare status": "/v1/jobs?status=cancelled",
         "List by a rare method": "/v1/jobs?method=crisp",
+        "List by a rare name": "/v1/jobs?name=week+rare",
+        "Search for a common and a rare word": "/v1/jobs?search=week+rare",
+        "List by a rare author": "/v1/jobs?author=week+rare",
+        "List by rare metadata": "/v1/jobs?metadata=site:north",
         "List by problem": f"/v1/jobs?problem_id={job['problem_id']}",
     }
 

@@ -53,7 +53,7 @@ class PostgreSQL:
 
 
 class Cluster:
-    def __init__(self, folder, socket_folder, postgresql):
+    def __init__(self, folder, socket_folder, postgresql, settings):
         self.postgresql = postgresql
         self._folder = folder
         self._socket = Path(socket_folder, "broker")
@@ -64,6 +64,7 @@ class Cluster:
             "ALPHACUT_DATABASE_URL": self._url,
             "ALPHACUT_BROKER_URL": self.broker_url,
             "ALPHACUT_LEASE_SECONDS": "4",
+            **settings,
         }
         subprocess.run([*ALPHACUT, "migrate"], env=self._environment, check=True)
         self.start_broker()
@@ -76,6 +77,11 @@ class Cluster:
 
     def start_worker(self):
         return self._start("worker")
+
+    def api_of(self, tenant):
+        command = [*ALPHACUT, "keys", "create", "--tenant", tenant]
+        key = subprocess.check_output(command, env=self._environment, text=True).strip()
+        return Api(f"http://127.0.0.1:{self._port}", key)
 
     def start_broker(self):
         self._broker = subprocess.Popen(valkey_command(self._socket))
@@ -121,7 +127,7 @@ class Cluster:
 
 
 @contextmanager
-def cluster(folder):
+def cluster(folder, **settings):
     """On a PostgreSQL server of its own when the other tests use PostgreSQL, else on SQLite."""
     with ExitStack() as stack:
         scratch = stack.enter_context(tempfile.TemporaryDirectory())
@@ -129,6 +135,6 @@ def cluster(folder):
         if postgresql:
             postgresql.start()
             stack.callback(postgresql.stop)
-        started = Cluster(folder, scratch, postgresql)
+        started = Cluster(folder, scratch, postgresql, settings)
         stack.callback(started.close)
         yield started

@@ -113,6 +113,29 @@ def test_every_scenario_of_two_batches_ends_right_whatever_is_killed(parts):
         assert values == pytest.approx([3 * (at + 1) for at in range(60)])
 
 
+@pytest.mark.exhaustive
+def test_a_tenant_behind_a_backlog_keeps_its_turn_whatever_is_killed(tmp_path):
+    with (
+        cluster(tmp_path, ALPHACUT_AUTH="true") as parts,
+        parts.api_of("busy") as busy,
+        parts.api_of("small") as small,
+    ):
+        eventually(parts.is_ready)
+        body = {"job": endless(time_limit=1), "scenarios": [{}] * 400}
+        batch = insist(busy, "POST", "/v1/batches", "backlog", json=body)
+        with ThreadPoolExecutor() as pool:
+            futures = []
+            for number, fault in enumerate([parts.kill_a_worker, parts.kill_broker] * 2, 1):
+                futures.append(pool.submit(see_through, small, "fair", number))
+                fault()
+            assert len({future.result() for future in futures}) == 4
+        assert insist(busy, "GET", batch["links"]["self"])["progress"]["done"] < 200
+        insist(busy, "POST", batch["links"]["cancel"])
+        ended = insist(busy, "GET", batch["links"]["self"], params={"wait": 20})
+        assert ended["progress"] == {"done": 400, "total": 400}
+        assert "failed" not in {scenario["status"] for scenario in ended["scenarios"]}
+
+
 def test_a_job_is_accepted_while_the_broker_is_down(parts):
     eventually(parts.is_ready)
     parts.stop_broker()
