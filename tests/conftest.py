@@ -52,6 +52,6 @@ def pytest_addoption(parser):
 def pytest_collection_modifyitems(config, items):
     if config.getoption("--exhaustive"):
         return
-    long = [item for item in items if item.get_closest_marker("exhaustive")]
+    long = [item for item in items if any(map(item.get_closest_marker, ("exhaustive", "slow")))]
     config.hook.pytest_deselected(items=long)
-    items[:] = [item for item in items if not item.get_closest_marker("exhaustive")]
+    items[:] = [item for item in items if item not in long]

@@ -20,6 +20,7 @@ CHECKS = (
 @pytest.mark.parametrize(
     "examples", [10, pytest.param(300, marks=[pytest.mark.exhaustive, pytest.mark.timeout(1800)])]
 )
+@pytest.mark.slow
 def test_no_request_gets_a_server_error_or_a_reply_outside_the_spec(
     keyed_service, tmp_path, examples
 ):

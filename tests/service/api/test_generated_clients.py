@@ -74,6 +74,7 @@ def arguments(service, tmp_path):
     return service.address, stored["id"]
 
 
+@pytest.mark.slow
 def test_a_generated_python_client_holds_a_dialogue_and_exports(arguments, tmp_path):
     generate = ["openapi-python-client", "generate", "--path", "spec.json", "--meta", "none"]
     assert "Unable to" not in run(tmp_path, *generate, "--output-path", "made")
@@ -81,6 +82,7 @@ def test_a_generated_python_client_holds_a_dialogue_and_exports(arguments, tmp_p
     assert printed.splitlines() == ["[0.0, 0.25, 0.5, 0.75, 1.0]", "b'section,name'"]
 
 
+@pytest.mark.slow
 def test_a_generated_typescript_client_holds_a_dialogue(arguments, tmp_path):
     if not (shutil.which("node") and (ROOT / "node_modules/.bin/tsc").exists()):
         missing("Node.js, and `npm ci`")

@@ -94,6 +94,7 @@ def test_the_last_round_allowed_can_be_accepted_but_not_revised(api):
     assert api.accept(job)["status"] == "succeeded"
 
 
+@pytest.mark.slow
 def test_a_solve_past_the_memory_cap_fails_alone_and_spares_earlier_rounds(api):
     body = {"problem": dense(1, 24_000), "method": "alpha_sweep", "interactive": True}
     hungry = {"levels": None, "step": 0.001}
@@ -124,6 +125,7 @@ def test_queue_and_rate_limits_hold_for_one_tenant_and_spare_another(tight, api)
 
 
 @pytest.mark.parametrize(("rows", "status"), [(999_999, 413), (1_000_001, 413), (100_000, 201)])
+@pytest.mark.slow
 def test_a_body_that_does_not_fit_under_the_memory_cap_is_refused(capped_at_2_gib, rows, status):
     row = b'{"name":"r%d","coefficients":{"x":[1,2,3],"y":[1,2,3]},"sense":"<=","rhs":[4,5,6]}'
     head = b'{"variables":[{"name":"x"},{"name":"y"}],'

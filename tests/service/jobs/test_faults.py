@@ -14,6 +14,8 @@ from tests.support.cluster import cluster
 from tests.support.deployment import eventually
 from tests.support.models import capped, endless
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def parts(tmp_path_factory):
@@ -113,7 +115,6 @@ def test_every_scenario_of_two_batches_ends_right_whatever_is_killed(parts):
         assert values == pytest.approx([3 * (at + 1) for at in range(60)])
 
 
-@pytest.mark.exhaustive
 def test_a_tenant_behind_a_backlog_keeps_its_turn_whatever_is_killed(tmp_path):
     with (
         cluster(tmp_path, ALPHACUT_AUTH="true") as parts,

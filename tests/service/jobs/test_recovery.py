@@ -13,6 +13,8 @@ from tests.support.reference import example
 
 WORKER = "alphacut_workers.app"
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def fragile(tmp_path_factory):

@@ -54,6 +54,7 @@ def test_a_time_limit_keeps_the_plan_and_does_not_call_it_optimal(service, solve
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc"])
+@pytest.mark.slow
 def test_a_solver_that_ignores_the_time_limit_is_killed(service, solver):
     body = endless(solver=solver, time_limit=3)
     # With no miss allowed, no plan turns up before the freeze that the round could keep.
@@ -68,6 +69,7 @@ def test_a_solver_that_ignores_the_time_limit_is_killed(service, solver):
     assert leftover_files(service) == []
 
 
+@pytest.mark.slow
 def test_a_frozen_solver_that_cannot_take_a_large_order_is_replaced(service):
     solver = service.command.solver_of(service.api.run(capped(1)))
     body = capped(1)

@@ -86,6 +86,7 @@ def test_a_wrong_setup_gets_advice_and_no_traceback(tmp_path, command, settings,
     assert advice in done.stderr
 
 
+@pytest.mark.slow
 def test_a_data_folder_may_have_any_name(tmp_path):
     folder = tmp_path / "a?b %20#é"
     subprocess.run(
@@ -107,6 +108,7 @@ def test_a_port_in_use_gets_advice(service):
     assert "--port" in done.stderr
 
 
+@pytest.mark.slow
 def test_retention_removes_an_ended_job_and_keeps_a_waiting_one(tmp_path):
     with deploy(tmp_path, retention_days=1e-5) as forgetful:
         waiting, ended = (forgetful.api.run(capped(1), interactive=True) for _ in "ab")

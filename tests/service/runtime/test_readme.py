@@ -29,6 +29,7 @@ def test_the_curl_dialogue_ends_in_an_accepted_plan(service):
     assert "oats" in done.stdout
 
 
+@pytest.mark.slow
 def test_make_run_from_a_wheel_solves_the_example_and_keeps_serving(tmp_path):
     """The wheel's packages come first on the path, and only dependencies come from outside."""
     build = [

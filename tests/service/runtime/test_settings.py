@@ -56,6 +56,7 @@ def tls_broker(tmp_path):
         running.kill()
 
 
+@pytest.mark.slow
 def test_a_job_runs_with_a_relative_certificate_a_prefix_and_stray_celery_variables(
     tmp_path, tls_broker, monkeypatch
 ):
