@@ -356,16 +356,15 @@ class Client:
 
     def delete(self, stored: Job | Batch | Problem) -> None:
         """Remove a job or a batch that has ended, or a problem that no job uses."""
-        if not isinstance(stored, Job | Batch | Problem):
+        if isinstance(stored, Job):
+            path = _job_path(stored)
+        elif isinstance(stored, Batch):
+            path = _batch_path(stored)
+        elif isinstance(stored, Problem):
+            path = f"/v1/problems/{_id_of(stored)}"
+        else:
             raise TypeError("Pass a Job or a Problem: an id alone does not say which it is.")
-        kind = (
-            "jobs"
-            if isinstance(stored, Job)
-            else "batches"
-            if isinstance(stored, Batch)
-            else "problems"
-        )
-        self._transport.send("DELETE", f"/v1/{kind}/{_id_of(stored)}")
+        self._transport.send("DELETE", path)
 
     def methods(self) -> list[Method]:
         """The service's methods, each with its purpose and its options."""

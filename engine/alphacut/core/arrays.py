@@ -1,4 +1,4 @@
-"""Names for the array types used throughout, and two quick operations on sparse matrices."""
+"""Names for the array types used throughout, and quick operations on sparse matrices."""
 
 from copy import copy
 from typing import Any
@@ -23,3 +23,14 @@ def mix_of_rows(weights: Floats, matrix: csr_array) -> Floats:
     """`weights @ matrix`, without building the transpose."""
     terms = np.repeat(weights, matrix.indptr[1:] - matrix.indptr[:-1]) * matrix.data
     return np.bincount(matrix.indices, terms, matrix.shape[1]).astype(np.float64, copy=False)
+
+
+def rows_of_entries(matrix: csr_array) -> Ints:
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def entries_of_rows(row_starts: Ints, rows: Ints) -> Ints:
+    """The positions of these rows' entries, one row after another."""
+    counts = row_starts[rows + 1] - row_starts[rows]
+    shifts: Ints = np.repeat(row_starts[rows] - np.cumsum(counts) + counts, counts)
+    return shifts + np.arange(len(shifts))

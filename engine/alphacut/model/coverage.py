@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from alphacut.core.arrays import Bools, Ints
+from alphacut.core.arrays import Bools, Ints, entries_of_rows
 from alphacut.model.fuzzy import NO_RULE, FuzzyMatrix
 from alphacut.model.names import NameFinder
 from alphacut.model.problem import Problem, Rule, Sense
@@ -77,7 +77,7 @@ class Coverage:
                 path = ("uncertainty", position, "variables")
                 named[self._finders.variables.find(rule.variables, path)] = True
                 chosen &= named
-            at = _entries_of(matrix, self._rows(position, rule))
+            at = entries_of_rows(matrix.row_starts, self._rows(position, rule))
             at = at[chosen[matrix.columns[at]] & ~matrix.entries.written_fuzzy[at]]
             values = matrix.entries.corners[at, 0]
             logic = unit = (np.abs(values) == 1) & rule.keep_structure
@@ -148,11 +148,3 @@ def of_parameters(problem: Problem, finders: Finders, reaches: list[Reach]) -> I
         winners[at] = position
         reaches[position].covered = int(used[at].sum())
     return winners
-
-
-def _entries_of(matrix: FuzzyMatrix, rows: Ints) -> Ints:
-    starts = matrix.row_starts[rows]
-    counts = matrix.row_starts[rows + 1] - starts
-    shifts = (starts - (np.cumsum(counts) - counts)).astype(np.int32)
-    entries: Ints = np.repeat(shifts, counts) + np.arange(counts.sum(), dtype=np.int32)
-    return entries

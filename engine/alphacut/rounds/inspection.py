@@ -55,7 +55,5 @@ def tried(problem: Problem, values: Floats, draws: int, seconds: float) -> Trial
         return None
     exposure = Exposure(problem)
     [rates] = hold_rates(exposure, [values], draws, 0, Deadline(seconds))
-    shares = exposure.by_owner(rates.failure_rates)
-    worst_first = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)].tolist()
-    failures = {exposure.name(at): float(shares[at]) for at in worst_first}
+    failures = exposure.worst_first(exposure.by_owner(rates.failure_rates))
     return Trial(rates.draws, rates.hold_rate, failures)

@@ -46,7 +46,8 @@ def _rates(problem: Problem, plans: list[Floats], context: Context) -> list[floa
         )
         return [None] * len(plans)
     if not context.simulate:
-        return [_known_rate(plans[0], context) or rough_hold_rate(Exposure(problem), plans[0])]
+        known = _known_rate(plans[0], context)
+        return [rough_hold_rate(Exposure(problem), plans[0]) if known is None else known]
     found = hold_rates(Exposure(problem), plans, context.simulate, 0, context.deadline)
     if found[0].draws < context.simulate:
         context.warn(

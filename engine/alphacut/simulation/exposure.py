@@ -73,6 +73,11 @@ class Exposure:
         count = len(self.problem.constraints) + len(self.problem.variables)
         return np.bincount(self.limits.owners, amounts, count).astype(np.float64, copy=False)
 
+    def worst_first(self, by_owner: Floats) -> dict[str, float]:
+        """The amounts above 0, by their owners' names."""
+        order = np.argsort(-by_owner, kind="stable")[: np.count_nonzero(by_owner)]
+        return {self.name(at): float(by_owner[at]) for at in order.tolist()}
+
     def settled(self, values: Floats) -> Floats:
         """The plan with its absorbing variables solved at the expected numbers."""
         return values if self._absorbing is None else self._absorbing.settled(values)

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy.sparse import csr_array
 
-from alphacut.core.arrays import Floats, Ints, with_entries
+from alphacut.core.arrays import Floats, Ints, entries_of_rows, with_entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +64,7 @@ class Terms:
 
     def of_rows(self, rows: Ints) -> Ints:
         """The terms of these rows, one row after another."""
-        counts = self.counts[rows]
-        terms: Ints = np.repeat(self.starts[rows] - np.cumsum(counts) + counts, counts)
-        return terms + np.arange(len(terms))
+        return entries_of_rows(self.starts, rows)
 
     def taken(self, rows: Ints) -> "Terms":
         """The terms of these rows alone, which are numbered afresh."""

@@ -7,7 +7,7 @@ a size for each variable.
 
 import numpy as np
 
-from alphacut.core.arrays import Floats
+from alphacut.core.arrays import Floats, rows_of_entries
 from alphacut.core.tolerances import ROUNDING
 from alphacut.solving.program import Program
 
@@ -46,7 +46,7 @@ def variable_units(program: Program) -> Floats:
     """A power of two for each variable: 1 for integers and for those of ordinary size."""
     height, width = program.matrix.shape
     filled = program.matrix.data != 0
-    rows = np.repeat(np.arange(height), np.diff(program.matrix.indptr))[filled]
+    rows = rows_of_entries(program.matrix)[filled]
     columns, logs = program.matrix.indices[filled], np.log2(np.abs(program.matrix.data[filled]))
     # A big M on an integer says nothing of the sizes around it.
     whole = program.integer[columns]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from alphacut.core.arrays import Bools, Floats, with_entries
 from alphacut.core.status import Status
@@ -70,6 +70,20 @@ def with_integers_fixed(program: Program, values: Floats) -> Program:
         lower=np.where(integer, whole, program.lower),
         upper=np.where(integer, whole, program.upper),
         integer=np.zeros_like(integer),
+    )
+
+
+def without_integers(program: Program) -> Program:
+    return replace(program, integer=np.zeros_like(program.integer))
+
+
+def with_caps(program: Program, rows: csr_array, limits: Floats) -> Program:
+    """With the further rows `rows @ x <= limits`."""
+    return replace(
+        program,
+        matrix=csr_array(vstack([program.matrix, rows], format="csr")),
+        row_lower=np.append(program.row_lower, np.full(len(limits), -np.inf)),
+        row_upper=np.append(program.row_upper, limits),
     )
 
 

@@ -88,7 +88,7 @@ class Attempt(ABC):
     def _renew(self, connection: Connection) -> Hold: ...
 
     def _hear(self, message: BestSoFar | Exchange) -> None:
-        raise NotImplementedError
+        raise TypeError(f"Only a round's solver may send a {type(message).__name__}.")
 
     @property
     def _seconds(self) -> float:

@@ -10,6 +10,7 @@ from itertools import groupby
 
 import numpy as np
 
+from alphacut.core.arrays import rows_of_entries
 from alphacut.core.status import Status
 from alphacut.core.tolerances import ACCUMULATED_ROUNDING, INTEGRALITY, STRICT_FEASIBILITY
 from alphacut.model.problem import Problem
@@ -86,7 +87,7 @@ def distinct_levels(rows: LevelRows, objective: int, levels: Sequence[float]) ->
     program = rows.program(objective, 0.0)
     matrix = program.matrix
     fractional = ~program.integer[matrix.indices] | (matrix.data != np.round(matrix.data))
-    owners = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    owners = rows_of_entries(matrix)
     whole = np.bincount(owners[fractional], minlength=matrix.shape[0]) == 0
 
     def limits(level: float) -> bytes:

@@ -3,7 +3,6 @@
 Such a row holds at the rate exactly if it holds with that number at both of two quantiles.
 """
 
-from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -11,7 +10,7 @@ from scipy.sparse import csr_array, vstack
 from alphacut.methods.reliable.chance_rows import ChanceRows
 from alphacut.methods.reliable.pooling import Pooling
 from alphacut.simulation.sampling import Sampler
-from alphacut.solving.program import Program
+from alphacut.solving.program import Program, with_caps
 
 
 def exact_program(chances: ChanceRows, base: Program, rate: float, each: bool) -> Program | None:
@@ -34,10 +33,4 @@ def exact_program(chances: ChanceRows, base: Program, rate: float, each: bool) -
         for side in (1, -1)
     )
     rows = csr_array(vstack([high[can_rise], low[can_fall]], format="csr"))
-    limits = -rows[:, [-1]].toarray().ravel()
-    return replace(
-        base,
-        matrix=csr_array(vstack([base.matrix, rows[:, :-1]], format="csr")),
-        row_lower=np.append(base.row_lower, np.full(len(limits), -np.inf)),
-        row_upper=np.append(base.row_upper, limits),
-    )
+    return with_caps(base, rows[:, :-1], -rows[:, [-1]].toarray().ravel())

@@ -35,7 +35,6 @@ TIE_BREAK = 0.01
 _PAD, _PAD_LEFT = 0.5, 0.7
 # Without duals, a cut counts as in use within this many standard deviations.
 _NEAR = 0.5
-# The approximation is no closer than this, so an integer search need not be.
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,11 +2,11 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from itertools import count
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
 from alphacut.core.arrays import Floats
 from alphacut.core.errors import SolverError
@@ -19,13 +19,13 @@ from alphacut.methods.reliable.exact import exact_program
 from alphacut.methods.reliable.master import Master
 from alphacut.methods.reliable.pooling import Pooling
 from alphacut.methods.reliable.search import Search
-from alphacut.methods.reliable.whole_search import WholeSearch, without_integers
+from alphacut.methods.reliable.whole_search import WholeSearch
 from alphacut.model.problem import Problem
 from alphacut.rounds.context import Context
 from alphacut.simulation.exposure import Exposure
 from alphacut.simulation.hold_rates import Rates, hold_rates
 from alphacut.simulation.outcomes import objective_move
-from alphacut.solving.program import Program, expected_program
+from alphacut.solving.program import Program, expected_program, with_caps, without_integers
 from alphacut.solving.verify import rows_hold, tidy
 
 # The part of the time left that a piece's search may take. The rest is for measuring its plan.
@@ -87,7 +87,6 @@ def measured(setting: Setting, exposure: Exposure, outcome: Outcome, context: Co
     rows = len(setting.problem.constraints)
     failures = exposure.by_owner(rates.failure_rates)
     worst = max(failures[:rows].max(initial=0.0), rates.failure_rates.max(initial=0.0))
-    order = np.argsort(-failures, kind="stable")[:_WEAKEST_LISTED].tolist()
     at_rate = None
     if (share := setting.objective_rate) is not None:
         objectives, at = setting.problem.objectives, setting.objective
@@ -98,7 +97,7 @@ def measured(setting: Setting, exposure: Exposure, outcome: Outcome, context: Co
         outcome,
         hold_rate=rates.hold_rate,
         lowest_row_rate=1 - float(worst),
-        weakest={exposure.name(at): float(failures[at]) for at in order if failures[at]},
+        weakest=dict(islice(exposure.worst_first(failures).items(), _WEAKEST_LISTED)),
         at_rate=at_rate,
     )
 
@@ -172,12 +171,7 @@ class _Piece:
         cost = -base.cost if base.maximise else base.cost
         # A solver may pass a limit by its tolerance, and the price must not.
         most = cost @ setting.crisp + (1 - 100 * SOLVER_NOISE) * self._request.allowance
-        capped = replace(
-            base,
-            matrix=csr_array(vstack([base.matrix, csr_array(cost[None])], format="csr")),
-            row_lower=np.append(base.row_lower, -np.inf),
-            row_upper=np.append(base.row_upper, most),
-        )
+        capped = with_caps(base, csr_array(cost[None]), np.array([most]))
         search = self._search(capped, _FIRST_RISK)
         point = search.safest(_NO_RISK)
         rates = self._measure(point.values, draws_for(0.8))

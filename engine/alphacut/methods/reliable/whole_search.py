@@ -1,6 +1,5 @@
 """The search with integers: the master chooses them, and a continuous search does the rest."""
 
-from dataclasses import replace
 
 import numpy as np
 
@@ -103,7 +102,3 @@ class WholeSearch:
         self.relaxed.prices, self.relaxed.worth = search.prices, search.worth
         self._found.append(better)
         return better
-
-
-def without_integers(program: Program) -> Program:
-    return replace(program, integer=np.zeros_like(program.integer))

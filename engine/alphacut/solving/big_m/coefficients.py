@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from alphacut.core.arrays import Bools, Floats, with_entries
+from alphacut.core.arrays import Bools, Floats, rows_of_entries, with_entries
 from alphacut.core.tolerances import CLEAR_DIFFERENCE
 from alphacut.solving.program import Program
 from alphacut.solving.scaling import reduce_by_row
@@ -30,7 +30,7 @@ class BigMs:
     def __init__(self, program: Program) -> None:
         self.program = program
         matrix = program.matrix
-        self._row_of = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+        self._row_of = rows_of_entries(matrix)
         sizes, whole = np.abs(matrix.data), program.integer[matrix.indices]
         continuous = self._largest(sizes * ~whole)
         smallest = reduce_by_row(np.minimum, np.where(sizes > 0, sizes, np.inf), matrix)

@@ -13,7 +13,7 @@ from alphacut.solving.diagnosis.conflict import Conflict, find_conflict
 from alphacut.solving.diagnosis.repair import find_repair
 from alphacut.solving.diagnosis.runaway import find_runaway
 from alphacut.solving.diagnosis.trial import SHARE_OF_TIME, try_solving
-from alphacut.solving.program import Program
+from alphacut.solving.program import Program, without_integers
 from alphacut.solving.session import Session
 
 INCOMPLETE = "diagnosis_incomplete"
@@ -60,8 +60,7 @@ def _integers_to_blame(
 ) -> list[int]:
     if not program.integer.any():
         return []
-    none = np.zeros_like(program.integer)
-    relaxed = replace(program, cost=np.zeros_like(program.cost), integer=none)
+    relaxed = replace(without_integers(program), cost=np.zeros_like(program.cost))
     if not try_solving(relaxed, session, SHARE_OF_TIME).status.has_plan:
         return []
     matrix = problem.constraints.coefficients

@@ -4,6 +4,7 @@ from marshmallow import fields
 
 from alphacut_schemas.api.problem_schema import ProblemSchema
 from alphacut_schemas.api.replies.common import NoticeSchema, Page, Reply, always, list_of, nullable
+from alphacut_schemas.api.replies.methods import AdviceSchema
 
 
 class SizeSchema(Reply):
@@ -22,7 +23,7 @@ class ProblemSummarySchema(Reply):
     size = always(fields.Nested, SizeSchema)
     methods = always(fields.List, fields.String(), about="Those that fit the problem.")
     newer_methods = always(fields.List, fields.String(), about="Those added since that fit too.")
-    advice = always(fields.Dict, about="The `method` to try first, and the `reason`.")
+    advice = always(fields.Nested, AdviceSchema)
     sheet = fields.String(allow_none=True, metadata={"description": "Whose Solver model it is."})
     sheets = fields.List(fields.String(), metadata={"description": "All that have a Solver model."})
     warnings = list_of(NoticeSchema)

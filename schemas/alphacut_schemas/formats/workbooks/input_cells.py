@@ -10,7 +10,7 @@ from alphacut.core.wording import listed
 from alphacut.model.problem import Rule
 from alphacut_schemas.common.limits import TooLargeError
 from alphacut_schemas.formats.common.faults import excerpt
-from alphacut_schemas.formats.workbooks.addresses import Address, Area
+from alphacut_schemas.formats.workbooks.addresses import Address, Area, with_sheet
 from alphacut_schemas.formats.workbooks.book import Book
 from alphacut_schemas.formats.workbooks.formulas import parse_areas
 from alphacut_schemas.formats.workbooks.functions import BLIND, STEERING
@@ -23,7 +23,7 @@ MAX_UNCERTAIN_CELLS = 10_000
 def areas_named(book: Book, sheet: int, text: str, path: Path) -> list[Area]:
     title, mark, cells = text.rpartition("!")
     if mark and book.sheet_named(title) is not None:
-        text = "'{}'!{}".format(title.replace("'", "''"), cells)
+        text = with_sheet(title, cells)
     if not (areas := parse_areas(book, text, sheet)):
         raise InvalidInputError.at(
             path,

@@ -162,8 +162,6 @@ class SheetModel:
         setup = self.setup
         lower, upper = dict[Address, float](), dict[Address, float]()
         for one in setup.comparisons:
-            if one.left not in setup.decisions or one.right in self.prober.reach:
-                continue
             if isinstance(one.right, float) and self._is_bound(one):
                 bounds, tighter = (lower, max) if one.sense == ">=" else (upper, min)
                 bounds[one.left] = tighter(bounds.get(one.left, one.right), one.right)

@@ -19,13 +19,12 @@ _MINIMISE, _TARGET = 2, 3
 
 @dataclass(frozen=True)
 class Comparison:
-    """One cell against a cell or a number. The areas are the ranges that they were part of."""
+    """One cell against a cell or a number. `left_area` is the range that it was part of."""
 
     left: Address
     left_area: Area
     sense: str
     right: Address | float
-    right_area: Area | None = None
 
 
 @dataclass
@@ -105,27 +104,27 @@ def _add_constraint(setup: Setup, names: "_Names", number: int, limits: Limits) 
     if len(right) not in (1, len(left)):
         raise book.error(left[0][0], f"The two sides of {what} differ in size, or one is missing.")
     setup.comparisons += [
-        Comparison(cell, area, _SENSES[int(relation)], *right[at % len(right)])
+        Comparison(cell, area, _SENSES[int(relation)], right[at % len(right)])
         for at, (cell, area) in enumerate(left)
     ]
 
 
 def _right_sides(
     setup: Setup, names: "_Names", text: str, left: Area, limits: Limits
-) -> list[tuple[Address | float, Area | None]]:
+) -> list[Address | float]:
     book = names.book
     if not text:
         return []
     if (number := _number(text)) is not None:
-        return [(number, None)]
+        return [number]
     if areas := parse_areas(book, text, names.sheet):
         check_size(limits, rows=sum(area.size for area in areas))
-        return [(cell, area) for area in areas for cell in area.cells()]
+        return [cell for area in areas for cell in area.cells()]
     top = max((cell.row for cell in setup.scratch), default=0) + 1
     block = Area(len(book.titles), top, 1, top, 1).moved(0, 0, left.height, left.width)
     formula = Formula(text, block.first, block, home=names.sheet)
     setup.scratch |= dict.fromkeys(block.cells(), formula)
-    return [(cell, None) for cell in block.cells()]
+    return list(block.cells())
 
 
 def _number(text: str) -> float | None:
