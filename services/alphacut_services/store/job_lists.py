@@ -12,6 +12,8 @@ from alphacut_services.store.records import Job
 from alphacut_services.store.tables.jobs import job_labels, jobs
 
 _COLUMNS = ("status", "method", "problem_id", "batch_id", "from_job")
+# Most of the jobs can share one value of these.
+_WIDE_COLUMNS = ("tenant", "status", "method", "problem_id")
 _MOST_WORDS = 10
 # Labels are counted this far to find the rarest.
 _COUNTED = 2000
@@ -47,8 +49,12 @@ class JobFilter:
 
 def page(connection: Connection, tenant: str, wanted: JobFilter, limit: int) -> list[Job]:
     equal = {name: value for name in _COLUMNS if (value := getattr(wanted, name))}
-    query, key = select(jobs).filter_by(tenant=tenant, **equal), jobs.c.id
-    if labels := wanted.labels(tenant):
+    query, key, labels = select(jobs), jobs.c.id, wanted.labels(tenant)
+    for name, value in {"tenant": tenant, **equal}.items():
+        # An expression has no index. Given one, SQLite would prefer it to the label's, and sort.
+        column = jobs.c[name].concat("") if labels and name in _WIDE_COLUMNS else jobs.c[name]
+        query = query.where(column == value)
+    if labels:
         if len(labels) > 1:
             labels.sort(key=lambda one: _count(connection, one))
         key = job_labels.c.job_id
