@@ -3,7 +3,6 @@
 Such a row holds at the rate exactly if it holds with that number at both of two quantiles.
 """
 
-
 import numpy as np
 from scipy.sparse import csr_array, vstack
 

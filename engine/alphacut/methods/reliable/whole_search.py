@@ -1,6 +1,5 @@
 """The search with integers: the master chooses them, and a continuous search does the rest."""
 
-
 import numpy as np
 
 from alphacut.core.arrays import Floats, Ints
