@@ -19,6 +19,7 @@ ValueT = TypeVar("ValueT")
 Json = dict[str, Any]
 
 ROOT = Path(__file__).resolve().parents[1]
+SOLVER_PROCESS = "alphacut_workers.solver.main"
 _ALPHACUT = [sys.executable, "-m", "alphacut_services"]
 
 

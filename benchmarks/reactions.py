@@ -10,6 +10,7 @@ import orjson
 import psutil
 
 from benchmarks.harness import (
+    SOLVER_PROCESS,
     Connection,
     Json,
     Server,
@@ -49,7 +50,9 @@ def _start(server: Server, solver: str) -> Json:
 
 def _stopping(server: Server, solver: str) -> None:
     job = _start(server, solver)
-    doomed = [*server.processes("solver_main"), *server.processes("/cbc")]
+    solvers = server.processes(SOLVER_PROCESS)
+    require(bool(solvers), "no solver process was found")
+    doomed = [*solvers, *server.processes("/cbc")]
     server.send("POST", job["links"]["cancel"])
     seconds, _ = timed(lambda: _until(lambda: not any(map(_is_working, doomed))))
     print_row(f"Cancel, until `{solver}` is gone", seconds)

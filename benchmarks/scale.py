@@ -16,6 +16,7 @@ from alphacut.methods.alpha_sweep.method import METHOD
 from alphacut.rounds.context import Context
 from alphacut_schemas.options import load_options
 from benchmarks.harness import (
+    SOLVER_PROCESS,
     Json,
     Server,
     paper_example,
@@ -77,7 +78,7 @@ class _Size:
             running = pool.submit(timed, partial(_upload_to_result, self._server, self._content))
             # A solver process that grew large is replaced, so its peak is read while it works.
             while wait([running], timeout=0.3).not_done:
-                peak = _peak_megabytes(self._server, "solver_main")
+                peak = _peak_megabytes(self._server, SOLVER_PROCESS)
                 self._solver_peak = max(self._solver_peak, peak)
         seconds, result = running.result()
         self._around.append(seconds - result["seconds"])
