@@ -87,12 +87,15 @@ def _too_much(server: Server) -> None:
     constraints = [
         {"name": f"r{i}", "coefficients": ones, "sense": "<=", "rhs": 1} for i in range(2100)
     ]
+    lines = (f"r{i},5±1,5±1,5±1,5±1,<=,9\n" for i in range(500_000))
+    table = "".join(["name,a,b,c,d,sense,rhs\nz,1,,,,max,\n", *lines]).encode()
     example = paper_example()
     too_many_samples = {"method": "evaluate", "options": {"values": {}, "samples": 10**12}}
     inputs = {
         "a file that inflates to 1 GiB": ("problems", *multipart(gzip.compress(bytes(2**30), 1))),
         "JSON nested a million deep": ("problems", b"[" * 10**6, ""),
         "2.1 million nonzeros as MPS": ("problems", *multipart(mps)),
+        "2,000,001 fuzzy cells as CSV": ("problems", *multipart(table)),
         "2.1 million nonzeros as JSON": (
             "problems",
             orjson.dumps(example["problem"] | {"constraints": constraints}),

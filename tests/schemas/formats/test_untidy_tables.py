@@ -6,6 +6,7 @@ from alphacut.core.errors import InvalidInputError
 from alphacut_schemas.api.problem import dump_problem
 from alphacut_schemas.common.limits import Limits, TooLargeError
 from alphacut_schemas.formats import read_problem
+from alphacut_schemas.formats.tables.census import check_nonzeros
 from tests.support.reference import CASES
 from tests.support.rounds import solve
 
@@ -90,6 +91,22 @@ def test_dates_name_variables_and_units_do_not_hide_a_heading():
 def test_a_variable_that_stands_for_a_total_stays():
     problem, codes = read("name,a,b,total,sense,rhs\np,3,2,,max,\nq,1,1,-1,=,0\nr,,,1,<=,9\n")
     assert (problem.variables.names, codes) == (("a", "b", "total"), set())
+
+
+@pytest.mark.parametrize(
+    ("table", "nonzeros"),
+    [
+        ("name,a,b,sense,rhs\np,5±1,2,max,7\nq,0e5,0.0,<=,1\nlower,1,1,,\n", 2),
+        ("Title,,\nNo.,name,a,total,sense,rhs (kg),note\n1,7,3,3,Max.,,\n2,8,4,4,≤,9,2 t\n", 2),
+        (',a,b,sense,rhs\n"p\n,1,1,max",1,"2",max,\nq,-,$4,<=,1\n', 3),
+        ("row,variable,value\np,sense,max\np,a,1\nq,a,0\n\nq, RHS ,3\nUpper,a,3\n", 2),
+    ],
+)
+def test_the_count_ahead_takes_in_coefficients_and_nothing_else(table, nonzeros):
+    is_long = table.startswith("row")
+    check_nonzeros(table, ",", is_long, Limits(nonzeros=nonzeros))
+    with pytest.raises(TooLargeError, match="nonzeros"):
+        check_nonzeros(table, ",", is_long, Limits(nonzeros=nonzeros - 1))
 
 
 def test_a_table_just_past_the_limit_is_refused_before_its_cells_are_read():

@@ -13,6 +13,7 @@ from alphacut_schemas.common.limits import Limits, TooLargeError
 from alphacut_schemas.formats.common.faults import excerpt, file_error
 from alphacut_schemas.formats.common.text import blocks
 from alphacut_schemas.formats.tables.cell_numbers import SPLIT_NUMBER, Origin
+from alphacut_schemas.formats.tables.census import check_nonzeros
 from alphacut_schemas.formats.tables.grid import MAX_CELLS, MAX_TITLE_ROWS, Row, is_header
 from alphacut_schemas.formats.tables.layout import NO_HEADER
 from alphacut_schemas.formats.tables.long_table import is_long_header, read_long_table
@@ -50,8 +51,10 @@ def read_csv(text: str, limits: Limits) -> tuple[Problem, list[Notice]]:
             f"The table has more than {MAX_CELLS:,} cells, the limit. Send MPS, LP or JSON."
         )
     first = next(cells for _, cells in records(text, delimiter, limits, strict=False) if any(cells))
-    read = read_long_table if is_long_header(first) else read_table
+    is_long = is_long_header(first)
+    read = read_long_table if is_long else read_table
     check_size(limits, rows=sum(text.count(f"{delimiter}{one}{delimiter}") for one in SENSES))
+    check_nonzeros(text, delimiter, is_long, limits)
     cut_off: list[Notice] = []
     rows = _whole_rows(text, delimiter, limits, cut_off)
     problem, notices = read(rows, ORIGINS[delimiter], limits)

@@ -35,6 +35,7 @@ NO_HEADER = (
     "It needs the headings 'sense' and 'rhs', and one column for each variable."
 )
 VARIABLE_ROWS = ("lower", "upper", "type")
+NUMERIC = "0123456789.,;eE+-−±/%$€£()[] \xa0"
 
 _SENSE_SPELLINGS = {
     "<=": "<= =< ≤ ⩽ ≦ <",
@@ -106,7 +107,7 @@ def _filled(cells: Sequence[Cell]) -> dict[int, Cell]:
 def _looks_numeric(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, float)
-    return set(cell) <= set("0123456789.,;eE+-−±/%$€£()[] \xa0") and any(map(str.isdigit, cell))
+    return set(cell) <= set(NUMERIC) and any(map(str.isdigit, cell))
 
 
 def sense_in(cell: Cell) -> str | None:
