@@ -61,8 +61,11 @@ def has_plan(program):
             integrality=program.integer,
             options={"presolve": presolve},
         )
-        if found.status == 0 and max(-side.min() for side in rows.residual(found.x)) < 1e-4:
-            return True
+        if found.status == 0:
+            # SciPy 1.15 can give a fraction for an integer.
+            plan = np.where(program.integer, found.x.round(), found.x)
+            if max(-side.min() for side in rows.residual(plan)) < 1e-4:
+                return True
     return False
 
 
