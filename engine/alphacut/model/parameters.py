@@ -1,7 +1,7 @@
 """Numbers that feed many places: a price, a yield, a month's demand."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -13,6 +13,12 @@ from alphacut.model.fuzzy import FuzzyArray, FuzzyMatrix
 
 # In place of a variable's column: a constraint's right-hand side, or an objective's constant.
 NO_VARIABLE = -1
+
+
+@lru_cache(maxsize=8)
+def no_weights(parameters: int) -> csr_array:
+    """Most problems have no sums, and SciPy is slow to build even an empty matrix."""
+    return csr_array((0, parameters))
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +42,7 @@ class Sums:
 
     @classmethod
     def none(cls, parameters: int = 0) -> Self:
-        return cls.of([], [], [], csr_array((0, parameters)))
+        return cls.of([], [], [], no_weights(parameters))
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -21,13 +21,16 @@ _FAULTS_REPORTED = 20
 _TOO_LARGE = f"is too large: solvers read {INFINITE:g} and beyond as infinite. Use larger units."
 
 
-def check_problem(problem: Problem) -> None:
+def check_problem(problem: Problem, has_new_names: bool = True) -> None:
     """Raise `InvalidInputError` unless the problem can be handed to a method."""
     variables, objectives, constraints = problem.variables, problem.objectives, problem.constraints
-    faults = chain(
-        _missing_parts(problem),
+    repeats = chain(
         repeated_names("variable", variables=variables.names),
         repeated_names("row", objectives=objectives.names, constraints=constraints.names),
+    )
+    faults = chain(
+        _missing_parts(problem),
+        repeats if has_new_names else (),
         _bound_faults(variables),
         _parameter_faults(problem),
         _coefficient_faults("objectives", objectives.names, objectives.coefficients, variables),

@@ -9,7 +9,7 @@ from alphacut.core.arrays import Bools, Floats, Ints, mix_of_rows, with_entries
 from alphacut.core.status import Status
 from alphacut.core.tolerances import CANCELLATION, DUAL_NOISE
 from alphacut.solving.program import Program, Solution, with_integers_fixed
-from alphacut.solving.scaling import largest_by_row
+from alphacut.solving.scaling import largest_by_row, reduce_by_row
 from alphacut.solving.session import Session
 from alphacut.solving.verify import row_scales, rows_hold
 
@@ -44,6 +44,8 @@ def degenerate_rows(program: Program, solution: Solution, session: Session) -> I
     if np.count_nonzero(on_rows & (units > 0)) + on_bounds.sum() <= len(program.lower):
         return None
     noise = DUAL_NOISE * (np.abs(solution.duals) * units + np.abs(program.cost).max())
+    if len(plain := _plainly_dearer(resting, solution, noise / np.where(units > 0, units, 1.0))):
+        return plain
     seconds = max(_LEAST_SECONDS, session.deadline.elapsed)
     for moves in _moves(resting, units):
         lower, upper = resting.row_lower + moves, resting.row_upper + moves
@@ -72,6 +74,27 @@ def _limits_rested_on(program: Program, values: Floats) -> Program:
         upper=kept(values, program.upper, 1 + np.abs(values), np.inf),
         offset=0.0,
     )
+
+
+def _plainly_dearer(resting: Program, solution: Solution, noise: Floats) -> Ints:
+    """Rows that cannot follow their limit one way but through a variable with a reduced cost.
+
+    The price leaves that cost out. This needs no solve, and finds most cases in large models.
+    """
+    assert solution.duals is not None
+    matrix, columns = resting.matrix, resting.matrix.indices
+    sizes = np.abs(matrix.data)
+    reduced = np.abs(resting.cost - mix_of_rows(solution.duals, matrix))
+    rounding = DUAL_NOISE * mix_of_rows(np.abs(solution.duals), with_entries(matrix, sizes))
+    extra = np.where(reduced > rounding, reduced, 0.0)[columns] / np.where(sizes > 0, sizes, 1.0)
+    rises, falls = np.isinf(resting.upper)[columns], np.isinf(resting.lower)[columns]
+    on_lower, on_upper = np.isfinite(resting.row_lower), np.isfinite(resting.row_upper)
+    dearer = np.zeros_like(on_lower)
+    for sign, is_pushed in ((1.0, on_lower), (-1.0, on_upper)):
+        can_follow = (rises & (sign * matrix.data > 0)) | (falls & (sign * matrix.data < 0))
+        least = reduce_by_row(np.minimum, np.where(can_follow, extra, np.inf), matrix)
+        dearer |= is_pushed & (least > noise) & np.isfinite(least)
+    return np.flatnonzero(dearer)
 
 
 def _moves(resting: Program, units: Floats) -> Iterator[Floats]:

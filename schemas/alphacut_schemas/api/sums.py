@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from alphacut.core.arrays import Floats, Ints
 from alphacut.model.fuzzy import FuzzyArray
 from alphacut.model.names import no_such_name
-from alphacut.model.parameters import Sums
+from alphacut.model.parameters import Sums, no_weights
 from alphacut_schemas.api.fuzzy_numbers import FuzzyNumber, SpellingError, is_number, read_numbers
 from alphacut_schemas.common.fields import MAX_FAULTS, Number
 from alphacut_schemas.common.limits import MAX_NAME_LENGTH
@@ -60,8 +60,10 @@ def read_with_sums(spelled: Sequence[Any], parameters: Mapping[str, int]) -> Spe
             faults.append((at, cause))
     if faults:
         raise SpellingError(faults)
-    if positions:
-        spelled = [0 if is_sum(one) else one for one in spelled]
+    if not positions:
+        weights = no_weights(len(parameters))
+        return Spelled(read_numbers(spelled), np.empty(0, np.intp), np.empty(0), weights)
+    spelled = [0 if is_sum(one) else one for one in spelled]
     parts = (
         np.array([weight for one in sums for weight in one["parameters"].values()], np.float64),
         np.array([parameters[name] for one in sums for name in one["parameters"]], np.int32),

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import compress, count, islice
 from typing import Any
 
 import numpy as np
@@ -81,9 +81,8 @@ def _name_faults(problem: Problem, changes: Changes) -> Iterator[Fault]:
 
 
 def _row_faults(part: str, edits: Changes, names: Sequence[str]) -> Iterator[Fault]:
-    known = set(names) if edits else set()
-    for name, edit in edits.items():
-        if name not in known and not set(_NEEDS[part]) <= set(edit or ()):
+    for name in _unknown(edits, names):
+        if not set(_NEEDS[part]) <= set((edit := edits[name]) or ()):
             advice = f" A new one needs {quoted(_NEEDS[part])}." * (edit is not None)
             yield Fault((part, name), no_such_name(name, part[:-1], names) + advice)
 
@@ -124,7 +123,7 @@ def with_changes(problem: Problem, changes: Changes) -> Problem:
         problem = with_only(problem, *kept)
     problem = with_sums(problem)
     try:
-        check_problem(problem)
+        check_problem(problem, has_new_names=any(added.values()))
     except InvalidInputError as error:
         raise InvalidInputError(_by_name(problem, fault) for fault in error.faults) from None
     return problem
@@ -168,7 +167,9 @@ def _with_variables(problem: Problem, edits: Changes) -> Problem:
 
 
 def _with_rows(problem: Problem, part: Part, changes: Changes) -> Problem:
-    index = {name: at for at, name in enumerate(getattr(problem, part).names)}
+    names = getattr(problem, part).names
+    is_edited = list(map(changes[part].__contains__, names))
+    index = dict(zip(compress(names, is_edited), compress(count(), is_edited), strict=True))
     edits = {index[name]: edit for name, edit in changes[part].items() if edit}
     if part == "objectives":
         maximise = problem.objectives.maximise.copy()

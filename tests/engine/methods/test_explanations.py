@@ -74,15 +74,20 @@ def test_prices_that_are_not_warned_of_hold_both_ways():
         )
         if (best := context.solve(given)).status is not Status.OPTIMAL:
             continue
-        wrong = False
+        wrong = set()
         for step in np.vstack([np.eye(len(best.duals)), -np.eye(len(best.duals))]) / 1024:
             lower, upper = given.row_lower + step, given.row_upper + step
             moved = context.solve(replace(given, row_lower=lower, row_upper=upper))
-            wrong |= abs(moved.objective - best.objective - best.duals @ step) > 1e-7
-        warned = degenerate_rows(given, best, context) is not None
+            if abs(moved.objective - best.objective - best.duals @ step) > 1e-7:
+                wrong.add(int(np.abs(step).argmax()))
+        solves = context.deadline.calls
+        warned = (rows := degenerate_rows(given, best, context)) is not None
+        if warned and context.deadline.calls == solves:
+            assert set(rows) <= wrong, seed
+            seen.add("without a solve")
         assert warned or not wrong, seed
         seen.add((bool(wrong), warned))
-    assert seen >= {(False, False), (True, True)}
+    assert seen >= {(False, False), (True, True), "without a solve"}
 
 
 @pytest.mark.parametrize("method", ["max_min", "two_phase", "average", "weighted"])
