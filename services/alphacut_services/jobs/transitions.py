@@ -40,11 +40,11 @@ def move(connection: Connection, job: Job, status: JobStatus, **columns: Any) ->
     return moved
 
 
-def announce(broker: Broker, job: Job) -> None:
+def announce(broker: Broker, job: Job, may_end_batch: bool = True) -> None:
     """After the commit, tell whoever is waiting for the job's new state."""
     if job.status == JobStatus.QUEUED:
         broker.wake_worker()
     else:
         broker.announce_settled(job.id)
-        if job.batch_id:
+        if job.batch_id and may_end_batch:
             broker.announce_settled(job.batch_id)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, delete, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from alphacut_services.store import idempotency
 from alphacut_services.store.database import now
@@ -11,6 +11,10 @@ from alphacut_services.store.errors import NotFoundError
 from alphacut_services.store.identifiers import new_id
 from alphacut_services.store.records import Batch, Job, Scenario
 from alphacut_services.store.tables.jobs import batches, jobs
+
+_CHANGE = update(batches).where(batches.c.id == bindparam("batch_id")).returning(batches)
+_COUNT_ONE = _CHANGE.values(ended=batches.c.ended + 1)
+_FINISHED_AT = select(batches.c.finished_at).where(batches.c.id == bindparam("batch_id"))
 
 
 def add(connection: Connection, **columns: Any) -> Batch:
@@ -43,11 +47,14 @@ def lock_jobs(connection: Connection, batch: Batch) -> list[Job]:
 
 def count_ended(connection: Connection, batch_id: str) -> Batch:
     """One more of its jobs has ended."""
-    counting = update(batches).filter_by(id=batch_id).returning(batches)
-    row = connection.execute(counting.values(ended=batches.c.ended + 1)).one()
+    row = connection.execute(_COUNT_ONE, {"batch_id": batch_id}).one()
     if row.ended == row.total:
-        row = connection.execute(counting.values(finished_at=now())).one()
+        row = connection.execute(_CHANGE, {"batch_id": batch_id, "finished_at": now()}).one()
     return Batch(**row._asdict())
+
+
+def has_finished(connection: Connection, batch_id: str) -> bool:
+    return connection.scalar(_FINISHED_AT, {"batch_id": batch_id}) is not None
 
 
 def still_running(connection: Connection, batch_ids: Sequence[str]) -> set[str]:

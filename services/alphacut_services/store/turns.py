@@ -3,8 +3,9 @@
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 
-from sqlalchemy import Connection, bindparam, func, select, text
+from sqlalchemy import Connection, Dialect, TextClause, bindparam, func, select, text
 
 from alphacut_schemas.api.job_status import JobStatus
 from alphacut_services.store.database import Clock
@@ -92,10 +93,14 @@ def first_revised(connection: Connection, tenant: str) -> Queued | None:
 def charge(connection: Connection, tenant: str, seconds: float) -> None:
     """A tenant rests for as long as it worked, so short rounds get as much time as long ones."""
     rest = {"tenant": tenant, "rest": min(seconds, _LONGEST_REST_SECONDS)}
-    # SQLite and PostgreSQL spell this alike, but for the clock.
-    clock = Clock().compile(dialect=connection.dialect)
-    charged = (
+    connection.execute(_charging(connection.dialect), rest)
+
+
+@cache
+def _charging(dialect: Dialect) -> TextClause:
+    """SQLite and PostgreSQL spell this alike, but for the clock."""
+    clock = Clock().compile(dialect=dialect)
+    return text(
         f"INSERT INTO turns (tenant, due_at) VALUES (:tenant, {clock} + :rest)"
         " ON CONFLICT (tenant) DO UPDATE SET due_at = excluded.due_at"
     )
-    connection.execute(text(charged), rest)

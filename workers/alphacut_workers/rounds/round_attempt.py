@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 from alphacut.core.status import Status
 from alphacut_services.jobs import endings
 from alphacut_services.jobs.transitions import announce
-from alphacut_services.store import leases, pieces, presence, problems, rounds
+from alphacut_services.store import batches, leases, pieces, presence, problems, rounds
 from alphacut_services.store.database import DATABASE_ERRORS
 from alphacut_services.store.leases import Hold
 from alphacut_services.store.records import Job
@@ -36,6 +36,7 @@ class RoundAttempt(Attempt):
     ) -> None:
         super().__init__(host, solver, must_make_way)
         self._job = job
+        self._ended_batch = False
 
     def run(self) -> None:
         job = self._job
@@ -48,9 +49,9 @@ class RoundAttempt(Attempt):
             self._solver.holds = job.problem_id
             moved = None
             if end is not Stop.LEASE_LOST:
-                moved = self._record(lambda connection: self._end(connection, end))
+                moved = self._record(lambda connection: self._conclude(connection, end))
             if moved:
-                announce(self._host.broker, moved)
+                announce(self._host.broker, moved, self._ended_batch)
                 log.info("round ended", status=moved.status, outcome=moved.outcome)
             else:
                 log.info("round dropped: the job was cancelled, or its lease ran out")
@@ -106,6 +107,12 @@ class RoundAttempt(Attempt):
                 return Exchanged(went_through=True), 0
             wanted = len(message.offered) and min(len(message.offered), presence.alive(connection))
             return _exchange(connection, self._job, message), wanted
+
+    def _conclude(self, connection: Connection, end: End) -> Job | None:
+        moved = self._end(connection, end)
+        if moved and moved.batch_id:
+            self._ended_batch = batches.has_finished(connection, moved.batch_id)
+        return moved
 
     def _end(self, connection: Connection, end: End) -> Job | None:
         if not (job := leases.lock_if_held(connection, self._job)):
