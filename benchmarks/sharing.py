@@ -21,15 +21,17 @@ _TRIES = 7
 
 def spreading() -> None:
     [(name, content)] = integer_models("bell5")
-    runs = []
-    for workers in (1, 2):
-        with serving(workers) as server:
-            runs.append(timed(partial(server.solve, sweep_job(server.upload(content), RHS, 21))))
-    (alone, first), (shared, second) = runs
-    values = [[plan.get("objectives") for plan in one["plans"]] for one in (first, second)]
-    require(values[0] == values[1], "the plans depend on the number of workers")
-    start_table("An integer sweep (s)", "Model", "One worker", "Two workers", "Speed-up")
-    print_row(name, alone, shared, alone / shared)
+    start_table(f"Sweeps of {name} (s)", "Levels", "One worker", "Two workers", "Speed-up")
+    for count in (21, 26, 35):
+        runs = []
+        for workers in (1, 2):
+            with serving(workers) as server:
+                body = sweep_job(server.upload(content), RHS, count)
+                runs.append(timed(partial(server.solve, body)))
+        (alone, first), (shared, second) = runs
+        values = [[plan.get("objectives") for plan in one["plans"]] for one in (first, second)]
+        require(values[0] == values[1], "the plans depend on the number of workers")
+        print_row(str(count), alone, shared, alone / shared)
 
 
 def _small_jobs(client: Connection) -> list[float]:
