@@ -19,6 +19,9 @@ from alphacut.rounds.context import Context
 from alphacut.solving.program import Program, Solution
 from alphacut.solving.verify import rows_hold
 
+# A search that is cut short must begin again. Where its neighbours ended in time, few are as hard.
+_SHARE_BETWEEN_PROOFS = 1 / 3
+
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
@@ -46,7 +49,10 @@ def solve_middle(sweep: Sweep, span: Span, context: Context) -> Solution:
     program = LevelRows(sweep.problem, reading=sweep.reading).program(sweep.objective, span.middle)
     below, above = span.below, span.above
     bound = None if below is None else below.objective if below.bound is None else below.bound
-    seconds = sweep.share_of_time * context.deadline.remaining
+    share = sweep.share_of_time
+    if below and (above is None or above.status is Status.OPTIMAL):
+        share = max(share, _SHARE_BETWEEN_PROOFS)
+    seconds = share * context.deadline.remaining
     start = above.values if above else None
     return context.try_solve(program, start, seconds=seconds, bound=bound)
 
