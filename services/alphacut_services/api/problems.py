@@ -5,6 +5,7 @@ from typing import Any
 
 from flask import Response, request
 
+from alphacut.methods.catalogue import offer
 from alphacut_schemas.api.problem import (
     ProblemSchema,
     dump_problem,
@@ -40,8 +41,8 @@ from alphacut_services.api.routing import (
 )
 from alphacut_services.jobs.submission import add_problem, check_problem, remove_problem
 from alphacut_services.store import problems
-from alphacut_services.store.documents import problem_document
 from alphacut_services.store.problems import ProblemRow
+from alphacut_services.store.records import ProblemHead
 
 routes = Routes("problems", "Models, stored once and solved many times.")
 
@@ -76,7 +77,7 @@ def create_problem(query: dict[str, Any]) -> Response:
         with json_body() as body:
             checked = check_problem(load_problem(body, service().settings.limits))
             stored = add_problem(service(), caller(), checked, request_key(body))
-    return reply(problem_document(stored), 201, Location=f"/v1/problems/{stored.id}")
+    return reply(_document(stored), 201, Location=f"/v1/problems/{stored.id}")
 
 
 def _add_upload() -> ProblemRow:
@@ -102,7 +103,7 @@ def list_problems(query: dict[str, Any]) -> Response:
     """List problems, newest first."""
     with service().database.read() as connection:
         found = problems.page(connection, caller().tenant, query.get("cursor"), query["limit"] + 1)
-    return page_of([problem_document(problem) for problem in found], query["limit"])
+    return page_of([_document(problem) for problem in found], query["limit"])
 
 
 @routes(
@@ -121,7 +122,7 @@ def get_problem(query: dict[str, Any], problem_id: str) -> Response:
     with in_turn(content):
         problem = restore_problem(content)
         if kind == "json":
-            return reply(problem_document(stored) | {"problem": dump_problem(problem)})
+            return reply(_document(stored) | {"problem": dump_problem(problem)})
         applied = prepared(problem)[0]
         table = write_long_table(applied) if kind == "long" else write_table(applied, kind)
         return download(table, f"problem-{problem_id}", "csv" if kind == "long" else kind)
@@ -133,7 +134,7 @@ def get_outline(query: dict[str, Any], problem_id: str) -> Response:
     with service().database.read() as connection:
         stored = problems.get(connection, caller().tenant, problem_id)
     outline = dump_outline(service().problems.written(problem_id), _MOST_OUTLINED)
-    return reply(problem_document(stored) | {"problem": outline})
+    return reply(_document(stored) | {"problem": outline})
 
 
 @routes("GET", "/v1/problems/<id:problem_id>/sheets", {200: SheetsSchema})
@@ -149,3 +150,16 @@ def delete_problem(query: dict[str, Any], problem_id: str) -> Response:
     """Delete a problem that no job uses."""
     remove_problem(service(), caller(), problem_id)
     return no_content()
+
+
+def _document(problem: ProblemHead) -> dict[str, Any]:
+    summary = problem.summary
+    offered = offer(summary["size"], summary["methods"])
+    return {
+        "id": problem.id,
+        "sheet": None,
+        "sheets": [],
+        **summary,
+        **offered,
+        "created_at": problem.created_at,
+    }

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from alphacut.methods.catalogue import offer
-from alphacut_schemas.api.replies.events import LEFT_OUT_OF_EVENTS
-from alphacut_services.store.records import Batch, Job, ProblemHead, RoundHead, Scenario
+from alphacut_schemas.api.event_fields import LEFT_OUT_OF_EVENTS
+from alphacut_services.store.records import Batch, Job, RoundHead, Scenario
 
 _AS_STORED = (
     "id",
@@ -71,19 +70,6 @@ def decision_document(job: Job) -> dict[str, int] | None:
 def job_event(job: Job) -> dict[str, Any]:
     data = {key: value for key, value in job_document(job).items() if key not in LEFT_OUT_OF_EVENTS}
     return {"type": f"job.{job.status}", "timestamp": job.updated_at, "data": data}
-
-
-def problem_document(problem: ProblemHead) -> dict[str, Any]:
-    summary = problem.summary
-    offered = offer(summary["size"], summary["methods"])
-    return {
-        "id": problem.id,
-        "sheet": None,
-        "sheets": [],
-        **summary,
-        **offered,
-        "created_at": problem.created_at,
-    }
 
 
 def round_document(job: Job, finished: RoundHead) -> dict[str, Any]:

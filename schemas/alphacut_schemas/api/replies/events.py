@@ -2,13 +2,11 @@
 
 from marshmallow import fields, validate
 
+from alphacut_schemas.api.event_fields import LEFT_OUT_OF_EVENTS
 from alphacut_schemas.api.job_status import BUSY, JobStatus
 from alphacut_schemas.api.replies.batches import BatchSchema
 from alphacut_schemas.api.replies.common import Reply, always
 from alphacut_schemas.api.replies.jobs import JobSchema
-
-# These can be large, and the receiver of a webhook sent them itself.
-LEFT_OUT_OF_EVENTS = ("options", "uncertainty", "changes", "webhook_url")
 
 
 class JobAtEventSchema(JobSchema):
