@@ -1,6 +1,8 @@
 PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
+# The service and its tests start many processes. Each would compile the source again without this.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test install lint bench constraints
 

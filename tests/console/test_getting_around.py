@@ -2,6 +2,7 @@
 
 import json
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.console.driver import TWO_INPUTS
@@ -130,6 +131,7 @@ def test_the_keyboard_alone_leads_from_a_file_to_a_download(console, api, tmp_pa
     assert started.value.path().read_bytes().startswith(b"PK")
 
 
+@pytest.mark.slow
 def test_the_api_viewer_lists_every_operation(fresh_console, api):
     console = fresh_console
     spec = api.read("/openapi.json")

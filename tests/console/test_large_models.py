@@ -37,6 +37,7 @@ def search(console, noun, text):
     console.page.get_by_role("searchbox", name=f"Search {noun}").fill(text)
 
 
+@pytest.mark.slow
 def test_any_plan_and_variable_of_a_long_sweep_can_be_reached(console, api, problem_id):
     job = api.run({"problem_id": problem_id, "method": "alpha_sweep", "options": {"step": 0.025}})
     console.open_job(job)

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
@@ -52,6 +53,7 @@ def test_a_real_workbook_becomes_a_safe_plan_a_report_and_a_workbook(console, ap
     )
 
 
+@pytest.mark.slow
 def test_a_label_marks_its_data_and_a_number_is_changed_in_place(console, api):
     drop(console, ROOT / "examples/production.xlsx")
     console.button("Demand").click()
@@ -111,6 +113,7 @@ def test_a_long_round_is_stopped_with_its_best_plan(console, api):
     assert console.job(api)["outcome"] == "feasible"
 
 
+@pytest.mark.slow
 def test_buttons_follow_the_role(keyed_console, keyed_service):
     with keyed_service.client("roles") as admin:
         job = admin.run(capped(3), interactive=True)

@@ -4,12 +4,15 @@ import os
 import shutil
 import subprocess
 
+import pytest
+
 from tests.support.deployment import POSTGRESQL, deploy
 from tests.support.markdown import fenced_blocks
 from tests.support.models import capped
 from tests.support.reference import missing
 
 
+@pytest.mark.slow
 def test_a_restore_brings_back_what_the_backup_held_and_nothing_later(tmp_path):
     tool = "pg_" if POSTGRESQL else "sqlite3"
     if not shutil.which("pg_dump" if POSTGRESQL else tool):
