@@ -14,7 +14,7 @@ from openpyxl.utils import absolute_coordinate, get_column_letter
 from openpyxl.workbook.defined_name import DefinedName
 
 RELATIONS = {"<=": 1, "=": 2, ">=": 3, "binary": 5}
-KEY = "Blue cells are data, and yellow cells are decided. To grow the model, insert inside a block."
+KEY = "Blue cells are data, and purple cells are decided. To grow the model, insert inside a block."
 
 
 class Model:
@@ -47,7 +47,7 @@ class Model:
             return f"Plan!{absolute_coordinate(cells)}"
 
         for cell in (cell for area in decided for row in self.sheet[area] for cell in row):
-            cell.value, cell.font, cell.fill = 0, Font(), PatternFill("solid", fgColor="FFF2B3")
+            cell.value, cell.font, cell.fill = 0, Font(), PatternFill("solid", fgColor="E2DEF2")
         names = {"adj": ",".join(map(address, decided)), "opt": address(goal), "num": len(limits)}
         # Minimise by the simplex method, with no negative decisions.
         names |= {"typ": 2, "val": 0, "neg": 1, "eng": 2, "lin": 1, "rlx": 2, "tol": 0, "ver": 3}
