@@ -87,12 +87,11 @@ def _plainly_dearer(resting: Program, solution: Solution, noise: Floats) -> Ints
     reduced = np.abs(resting.cost - mix_of_rows(solution.duals, matrix))
     rounding = DUAL_NOISE * mix_of_rows(np.abs(solution.duals), with_entries(matrix, sizes))
     extra = np.where(reduced > rounding, reduced, 0.0)[columns] / np.where(sizes > 0, sizes, 1.0)
-    rises, falls = np.isinf(resting.upper)[columns], np.isinf(resting.lower)[columns]
     on_lower, on_upper = np.isfinite(resting.row_lower), np.isfinite(resting.row_upper)
     dearer = np.zeros_like(on_lower)
     for sign, is_pushed in ((1.0, on_lower), (-1.0, on_upper)):
-        can_follow = (rises & (sign * matrix.data > 0)) | (falls & (sign * matrix.data < 0))
-        least = reduce_by_row(np.minimum, np.where(can_follow, extra, np.inf), matrix)
+        costs = np.where(_can_follow(resting, sign), extra, np.inf)
+        least = reduce_by_row(np.minimum, costs, matrix)
         dearer |= is_pushed & (least > noise) & np.isfinite(least)
     return np.flatnonzero(dearer)
 
@@ -111,8 +110,13 @@ def _moves(resting: Program, units: Floats) -> Iterator[Floats]:
 
 def _can_move(resting: Program, sign: float) -> Bools:
     """Whether the bounds let each row's total go that way. A closed site's supply cannot fall."""
-    matrix = resting.matrix
-    reach = np.where(
-        sign * matrix.data > 0, resting.upper[matrix.indices], resting.lower[matrix.indices]
-    )
-    return largest_by_row(with_entries(matrix, matrix.data * np.isinf(reach))) > 0
+    free = _can_follow(resting, sign).astype(np.float64)
+    return reduce_by_row(np.maximum, free, resting.matrix) > 0
+
+
+def _can_follow(resting: Program, sign: float) -> Bools:
+    """For each entry, whether its variable is free to move the row's total that way."""
+    entries, columns = resting.matrix.data, resting.matrix.indices
+    reach = np.where(sign * entries > 0, resting.upper[columns], resting.lower[columns])
+    is_free: Bools = np.isinf(reach) & (entries != 0)
+    return is_free

@@ -14,7 +14,9 @@ from alphacut_services.store.tables.jobs import batches, jobs
 
 _CHANGE = update(batches).where(batches.c.id == bindparam("batch_id")).returning(batches)
 _COUNT_ONE = _CHANGE.values(ended=batches.c.ended + 1)
-_FINISHED_AT = select(batches.c.finished_at).where(batches.c.id == bindparam("batch_id"))
+_RUNNING = select(batches.c.id).where(
+    batches.c.id.in_(bindparam("batch_ids", expanding=True)), batches.c.finished_at.is_(None)
+)
 
 
 def add(connection: Connection, **columns: Any) -> Batch:
@@ -53,13 +55,8 @@ def count_ended(connection: Connection, batch_id: str) -> Batch:
     return Batch(**row._asdict())
 
 
-def has_finished(connection: Connection, batch_id: str) -> bool:
-    return connection.scalar(_FINISHED_AT, {"batch_id": batch_id}) is not None
-
-
 def still_running(connection: Connection, batch_ids: Sequence[str]) -> set[str]:
-    running = select(batches.c.id).where(batches.c.id.in_(batch_ids))
-    return set(connection.scalars(running.where(batches.c.finished_at.is_(None))))
+    return set(connection.scalars(_RUNNING, {"batch_ids": batch_ids}))
 
 
 def remove(connection: Connection, batch_id: str) -> None:

@@ -111,7 +111,7 @@ class RoundAttempt(Attempt):
     def _conclude(self, connection: Connection, end: End) -> Job | None:
         moved = self._end(connection, end)
         if moved and moved.batch_id:
-            self._ended_batch = batches.has_finished(connection, moved.batch_id)
+            self._ended_batch = not batches.still_running(connection, [moved.batch_id])
         return moved
 
     def _end(self, connection: Connection, end: End) -> Job | None:
