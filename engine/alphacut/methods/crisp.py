@@ -55,7 +55,7 @@ def _priced(problem: Problem, program: Program, solution: Solution, context: Con
     if solution.status is not Status.OPTIMAL:
         context.warn_unfinished("the plan was proven best")
         return solution
-    if program.integer.any() and not program.integer.all():
+    if program.has_integers and not program.integer.all():
         solution = priced_with_integers_fixed(program, solution, context)
     if solution.duals is None or (rows := degenerate_rows(program, solution, context)) is None:
         return solution

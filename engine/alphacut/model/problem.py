@@ -57,7 +57,7 @@ class Objectives:
     def __len__(self) -> int:
         return len(self.names)
 
-    @property
+    @cached_property
     def fuzzy_constants(self) -> FuzzyArray:
         return self.uncertain_constants or FuzzyArray.crisp(self.constants)
 
@@ -68,6 +68,11 @@ class Objectives:
         dense = np.zeros((matrix.height, matrix.width))
         dense[matrix.rows, matrix.columns] = matrix.entries.expected
         return dense
+
+    @cached_property
+    def costs(self) -> tuple[Floats, ...]:
+        """The rows of `expected`. Each stays one object, so a solver sees that it is unchanged."""
+        return tuple(self.expected)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -70,20 +71,22 @@ class Trial:
         terms, sources = exposure.rows, exposure.sources
         plans = [exposure.settled(values) for values in plans]
         starts = [exposure.excess(values) - exposure.allowances(values) for values in plans]
+        # A lone plan's weights are worked out once. Many plans' would not fit in memory together.
+        weights_of = lru_cache(1)(lambda plan: terms.weights(plans[plan]))
         live = np.zeros(terms.height, dtype=np.bool_)
-        for values, start in zip(plans, starts, strict=True):
-            live |= start + worst_moves(terms, terms.weights(values), sources) > 0
+        for plan, start in enumerate(starts):
+            live |= start + worst_moves(terms, weights_of(plan), sources) > 0
         used = np.zeros(len(sources), dtype=np.bool_)
-        for values in plans:
-            used |= sources_of(terms, terms.weights(values), live, len(sources))
+        for plan in range(len(plans)):
+            used |= sources_of(terms, weights_of(plan), live, len(sources))
         self.rows, drawn = np.flatnonzero(live), np.flatnonzero(used)
         self._starts = [start[live, None].astype(np.float32) for start in starts]
         self._moves = [
-            moves(terms, terms.weights(values), self.rows, drawn, len(sources)).astype(np.float32)
-            for values in plans
+            moves(terms, weights_of(plan).astype(np.float32), self.rows, drawn, len(sources))
+            for plan in range(len(plans))
         ]
         self._cases = Cases(sources, drawn, seed)
-        self._batch = batch_size(len(drawn) + len(self.rows))
+        self.batch = batch_size(len(drawn) + len(self.rows))
         work = len(drawn) + sum(matrix.nnz + len(self.rows) for matrix in self._moves)
         self._least = max(LEAST_DRAWS, _LEAST_WORK // max(work, 1))
 
@@ -91,7 +94,7 @@ class Trial:
         """For each batch of cases, each plan's excess by row and case. A row fails above 0."""
         done = 0
         while done < draws and (done < self._least or deadline is None or deadline.remaining):
-            count = min(self._batch, draws - done)
+            count = min(self.batch, draws - done)
             yield self._excesses(self._cases.draw(count))
             done += count
 
@@ -125,9 +128,11 @@ def hold_rates(
 def rough_hold_rate(exposure: Exposure, values: Floats) -> float:
     """Good to five points, with as few draws as that takes: a rate near 0 or 1 needs fewer."""
     trial = Trial(exposure, [values], 0)
+    # Starting a batch costs a small model more than all of its draws do.
+    step = LEAST_DRAWS if trial.batch >= LEAST_DRAWS else 2 * _CASES_AT_A_TIME
     held = done = 0
     while done < LEAST_DRAWS:
-        for [excess] in trial.batches(max(2 * _CASES_AT_A_TIME, done // 2)):
+        for [excess] in trial.batches(max(step, done // 2)):
             held += int(np.count_nonzero(excess.max(axis=0, initial=0.0) <= 0))
             done += excess.shape[1]
         # Five points are four standard errors, even if a few more cases had gone the other way.

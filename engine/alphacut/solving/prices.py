@@ -35,7 +35,7 @@ def degenerate_rows(program: Program, solution: Solution, session: Session) -> I
     The answer is empty if a change leaves no plan, or cannot be solved.
     """
     assert solution.duals is not None
-    if program.integer.any():
+    if program.has_integers:
         program = with_integers_fixed(program, solution.values)
     resting = _limits_rested_on(program, solution.values)
     on_rows = np.isfinite(resting.row_lower) | np.isfinite(resting.row_upper)

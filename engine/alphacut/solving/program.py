@@ -29,6 +29,11 @@ class Program:
     integer: Bools
     offset: float = 0.0
 
+    @property
+    def has_integers(self) -> bool:
+        # Each solve asks many times, and `any` takes several times as long to start.
+        return bool(np.count_nonzero(self.integer))
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -93,7 +98,7 @@ def program_on_rows(
     """One expected objective over the problem's variables and the given rows."""
     objectives, variables = problem.objectives, problem.variables
     return Program(
-        cost=objectives.expected[objective],
+        cost=objectives.costs[objective],
         maximise=bool(objectives.maximise[objective]),
         matrix=matrix,
         row_lower=row_lower,

@@ -175,7 +175,7 @@ class Scaling:
 
 def _with_constants_in_offset(program: Program) -> Program:
     """Modelling tools write a constant as a variable that its bounds, or a row of its own, fix."""
-    if not program.integer.any():
+    if not program.has_integers:
         return program
     matrix, values = program.matrix, np.where(program.lower == program.upper, program.lower, 0.0)
     rows = np.flatnonzero((np.diff(matrix.indptr) == 1) & (program.row_lower == program.row_upper))

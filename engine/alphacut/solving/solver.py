@@ -82,7 +82,7 @@ class Solver:
         checking = on_plan and _checking(program, on_plan)
         search = Search(max(self._mip_gap, gap), start, basis, bound, checking)
         small = program.matrix.nnz <= _PUNCTUAL_SIZE
-        punctual = self._name == "highs" and small and not program.integer.any()
+        punctual = self._name == "highs" and small and not program.has_integers
         solution = self._deadline.call(lambda: self._answer(program, search, time), punctual)
         return solution or Solution(Status.TIME_LIMIT)
 

@@ -88,7 +88,7 @@ class Verifier:
         if not self._holds(values, FEASIBILITY):
             return Solution(Status.TIME_LIMIT) if said.status is Status.FEASIBLE else None
         objective = float(program.cost @ values) + program.offset
-        if said.status is Status.FEASIBLE or said.duals is None or program.integer.any():
+        if said.status is Status.FEASIBLE or said.duals is None or program.has_integers:
             # CBC can call a plan optimal that is not, when a variable is in no row.
             if not isinstance(self._backend, WarmHiGHS) and self._has_endless_direction(program):
                 return Solution(Status.UNBOUNDED)
@@ -102,7 +102,7 @@ class Verifier:
         self, program: Program, said: Solution, search: Search, number: int
     ) -> Solution | None:
         """For an optimum that breaks a row once its integers are made whole."""
-        if not program.integer.any() or not np.isfinite(said.values).all():
+        if not program.has_integers or not np.isfinite(said.values).all():
             return None
         whole = with_integers_fixed(program, tidy(program, said.values))
         mended = self._aside().answer(whole, Search())

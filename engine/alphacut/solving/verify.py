@@ -12,7 +12,7 @@ from alphacut.solving.scaling import reduce_by_row
 def tidy(program: Program, values: Floats) -> Floats:
     """Make integers whole and move values inside their bounds, so only rows remain to check."""
     inside: Floats = np.minimum(np.maximum(values, program.lower), program.upper)
-    if program.integer.any():
+    if program.has_integers:
         inside = np.where(program.integer, np.round(inside), inside)
     return inside + 0.0
 
@@ -51,6 +51,9 @@ def row_excess(
 
     The integers' terms meet the limit first. Added to a big M, the others would lose their digits.
     """
+    if not integer.any():
+        activity = matrix @ values
+        return np.maximum(lower - activity, activity - upper)
     whole, rest = matrix @ (values * integer), matrix @ (values * ~integer)
     excess: Floats = np.maximum((lower - whole) - rest, rest - (upper - whole))
     return excess
@@ -61,7 +64,8 @@ def rows_hold(program: Program, values: Floats, tolerance: float = FEASIBILITY) 
     if not np.isfinite(values).all():
         return False
     matrix = program.matrix
-    if (integer := program.integer).any():
+    if program.has_integers:
+        integer = program.integer
         excess = row_excess(matrix, program.row_lower, program.row_upper, values, integer)
         return bool(
             (excess <= 0).all() or (excess <= tolerance * row_scales(matrix, values, integer)).all()
@@ -70,7 +74,7 @@ def rows_hold(program: Program, values: Floats, tolerance: float = FEASIBILITY) 
     excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
     # Working out every scale is slow, and nearly always one of these three settles it first.
     # A scale is at least the row's activity.
-    broken = np.flatnonzero(excess > tolerance * np.abs(activity))
+    broken = (excess > tolerance * np.abs(activity)).nonzero()[0]
     if not len(broken):
         return True
     if matrix.nnz:

@@ -1,5 +1,6 @@
 """How well a plan balances its level against a goal: (17) and (18) in Jiménez et al."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -15,6 +16,10 @@ T_NORMS: Mapping[str, Callable[[float, float], float]] = {
     "min": min,
     "lukasiewicz": lambda level, satisfaction: max(0.0, level + satisfaction - 1),
 }
+# The objective's constant counts as the cost of one more variable, which is always 1.
+_CONSTANT = np.ones(1)
+# Where Gauss's two points stand in an interval, as shares of its width.
+_GAUSS = 0.5 + np.array([[-0.5], [0.5]]) / math.sqrt(3)
 
 
 @dataclass(frozen=True)
@@ -40,26 +45,27 @@ class FuzzyObjective:
     def __init__(self, problem: Problem, objective: int) -> None:
         self.maximise = bool(problem.objectives.maximise[objective])
         self._columns, costs = problem.objectives.coefficients.row(objective)
-        self._sizes = np.append(np.abs(costs.expected), 0.0)
+        self._sizes = np.abs(costs.expected)
         costs = costs.joined(problem.objectives.fuzzy_constants.section(objective, objective + 1))
         self._curves = costs.curves
         self._corners = costs.corners.copy()
         self._corners[list(costs.curves)] = 0.0
-        bends = [cuts[:, 0] for cuts in costs.curves.values()]
-        self._levels = np.unique(np.concatenate([[0.0, 1.0], *bends]))
+        bends = {level for cuts in costs.curves.values() for level in cuts[:, 0].tolist()}
+        self._levels = np.array(sorted({0.0, 1.0, *bends}))
+        self._memberships = np.concatenate([self._levels, self._levels[::-1]])
 
     def value_of(self, plan: Floats) -> FuzzyValue:
         """Exact: the cuts of a sum are the sums of the cuts, and bend only where a term's do."""
-        used, levels = np.append(plan[self._columns], 1.0), self._levels
-        a1, a2, a3, a4 = used @ self._corners
+        used, levels = np.concatenate([plan[self._columns], _CONSTANT]), self._levels
+        a1, a2, a3, a4 = (used @ self._corners).tolist()
         low, high = a1 + levels * (a2 - a1), a4 - levels * (a4 - a3)
         for index, cuts in self._curves.items():
             if used[index]:
                 low += used[index] * np.interp(levels, cuts[:, 0], cuts[:, 1])
                 high += used[index] * np.interp(levels, cuts[:, 0], cuts[:, 2])
         values = np.maximum.accumulate(np.concatenate([low, high[::-1]]))
-        rounding = SOLVER_NOISE * float(np.abs(used) @ self._sizes) + 4 * np.spacing(abs(values[0]))
-        return FuzzyValue(values, np.concatenate([levels, levels[::-1]]), rounding)
+        rounding = SOLVER_NOISE * float(np.abs(used[:-1]) @ self._sizes) + 4 * math.ulp(values[0])
+        return FuzzyValue(values, self._memberships, rounding)
 
     def default_goal(self, fuzzy_values: Sequence[FuzzyValue]) -> Goal:
         """From the best to the worst value that any of the plans can take."""
@@ -85,9 +91,10 @@ def yager_index(value: FuzzyValue, goal: GoalCurve) -> float:
         touched = np.abs(at) <= value.rounding
         between = np.interp(0.0, at, satisfaction)
         return float(satisfaction[touched].max() if touched.sum() > 1 else between)
-    knots = np.union1d(values, at[(at > 0) & (at < values[-1])])
+    knots = np.concatenate([values, at[(at > 0) & (at < values[-1])]])
+    knots.sort()
     # Between knots the product is a parabola, which Gauss's two points integrate exactly.
-    middles, widths = (knots[1:] + knots[:-1]) / 2, np.diff(knots)
-    points = middles + np.array([[-0.5], [0.5]]) / np.sqrt(3) * widths
+    widths = knots[1:] - knots[:-1]
+    points = knots[:-1] + _GAUSS * widths
     weights = np.interp(points, values, value.memberships) * widths
     return min(1.0, float((weights * np.interp(points, at, satisfaction)).sum() / weights.sum()))

@@ -36,6 +36,7 @@ from alphacut.solving.verify import rows_hold, tidy
 
 # Extending a line multiplies its ends' rounding errors, so it is extended by this much at most.
 _LONGEST_EXTENSION = 30.0
+_NOT_REACHED = Solution(Status.TIME_LIMIT)
 
 
 class LevelSolver:
@@ -124,7 +125,7 @@ class LevelSolver:
             return Solution(Status.INFEASIBLE)
         if level <= self._unbounded_to:
             return Solution(Status.UNBOUNDED)
-        return self._found.get(level, Solution(Status.TIME_LIMIT))
+        return self._found.get(level, _NOT_REACHED)
 
     def at(self, level: float, share_of_time: float = 1.0) -> Solution:
         known = self.known(level)
@@ -162,7 +163,9 @@ class LevelSolver:
             self._keep(level, solution)
 
     def _keep(self, level: float, solution: Solution) -> None:
-        self._found[level] = replace(solution, duals=None, reduced_costs=None)
+        if solution.duals is not None:
+            solution = replace(solution, duals=None, reduced_costs=None)
+        self._found[level] = solution
         self.has_plan |= solution.status.has_plan
         if solution.status is Status.OPTIMAL:
             insort(self._optimal, level)

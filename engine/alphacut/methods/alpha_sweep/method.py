@@ -79,15 +79,14 @@ class _Judge:
     def __init__(
         self, problem: Problem, objective: int, options: Options, solutions: Sequence[Solution]
     ) -> None:
-        self._objective = FuzzyObjective(problem, objective)
+        costs = FuzzyObjective(problem, objective)
         self._t_norm = T_NORMS[options.t_norm]
-        self._value_of = cache(lambda solution: self._objective.value_of(solution.values))
+        # Levels often share a plan.
+        value_of = cache(lambda solution: costs.value_of(solution.values))
         given = options.goals.get(problem.objectives.names[objective])
-        self.goal = given or self._objective.default_goal(list(map(self._value_of, solutions)))
-        self._curve = self._objective.curve(self.goal)
-
-    def goal_met(self, solution: Solution) -> float:
-        return yager_index(self._value_of(solution), self._curve)
+        self.goal = given or costs.default_goal(list(map(value_of, solutions)))
+        curve = costs.curve(self.goal)
+        self.goal_met = cache(lambda solution: yager_index(value_of(solution), curve))
 
     def scores(self, level: float, solution: Solution) -> dict[str, float]:
         met = self.goal_met(solution)

@@ -53,7 +53,7 @@ class TieBreaker:
         if not self.matters or solution.status is not Status.OPTIMAL:
             return solution
         model, first = Lexicographic(program, self._gains), [0]
-        if program.integer.any():
+        if program.has_integers:
             model, first = model.at_least({0: float(self._gains[0] @ solution.values)}), []
         best = solution
         for end in (1, 2) if score else (1,):

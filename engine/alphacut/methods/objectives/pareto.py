@@ -84,7 +84,7 @@ def run(problem: Problem, options: Options, context: Context) -> Result:
 
 
 def _has_corners(space: Space) -> bool:
-    return len(space.gains) == 2 and not space.program.integer.any()
+    return len(space.gains) == 2 and not space.program.has_integers
 
 
 def _result(

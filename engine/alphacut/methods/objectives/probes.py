@@ -126,7 +126,7 @@ class _Prober:
         self._starts = [*self._starts[-_STARTS_KEPT:], plan.values]
 
     def _start(self, floors: Corner) -> Floats | None:
-        if not self._space.program.integer.any():
+        if not self._space.program.has_integers:
             return None
         plans = np.array([*self._space.seeds, *self._starts])
         reached = plans @ self._space.gains.T

@@ -139,7 +139,7 @@ def _holding(program: Program, solution: Solution, gains: Floats) -> Iterator[Pr
 
 def _is_best_for_all(wide: Program, gains: Floats, values: Floats, context: Context) -> bool | None:
     """If any plan is best for every gain, then every efficient plan is, so testing one will do."""
-    same = max(SOLVER_NOISE, context.mip_gap) if wide.integer.any() else SOLVER_NOISE
+    same = max(SOLVER_NOISE, context.mip_gap) if wide.has_integers else SOLVER_NOISE
     for gain, alone in zip(gains, np.eye(len(gains)), strict=True):
         best = context.try_solve(_aimed(wide, alone, gains), np.append(values, 0.0))
         if best.status is Status.UNBOUNDED:

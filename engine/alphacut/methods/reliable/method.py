@@ -34,7 +34,7 @@ def check(problem: Problem, options: Options) -> None:
 def run(problem: Problem, options: Options, context: Context) -> Result:
     objective = chosen_objective(problem, options.objective)
     program = expected_program(problem, objective)
-    share = _CRISP_SHARE if program.integer.any() else 1.0
+    share = _CRISP_SHARE if program.has_integers else 1.0
     crisp = context.solve(program, seconds=share * context.deadline.remaining)
     if crisp.status is Status.TIME_LIMIT:
         crisp = context.solve(program)

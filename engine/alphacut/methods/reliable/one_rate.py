@@ -145,7 +145,7 @@ class _Piece:
         master = Master(chances, pooling, base, setting.crisp)
         search = Search(master, without_integers(base), setting.crisp, self._context, self._time)
         search.begin(budget)
-        return WholeSearch(search, base, setting.crisp) if base.integer.any() else search
+        return WholeSearch(search, base, setting.crisp) if base.has_integers else search
 
     def _for_rate(self, rate: float) -> tuple[Outcome, Search | WholeSearch, Calibrated]:
         setting, budget = self._setting, -math.log(rate)

@@ -43,7 +43,7 @@ def raise_lowest(rows: SoftRows, context: Context, seeds: Iterable[Floats] = ())
 class _Search:
     def __init__(self, rows: SoftRows, context: Context) -> None:
         self._rows, self._context = rows, context
-        self._integer = bool(rows.base.integer.any())
+        self._integer = rows.base.has_integers
         self._values: Floats | None = None
         self._level = 0.0
         self._steps: list[tuple[float, Program, Solution]] = []

@@ -75,7 +75,7 @@ def _best_linear(rows: SoftRows, floors: Floats, known: Floats, context: Context
     if answer.bound is not None:
         return replace(found, bound=min(answer.bound / rows.level_cost / count, 1.0))
     # A solver that states no bound has still stopped within the gap that it was allowed.
-    allowed = context.mip_gap * bool(rows.base.integer.any())
+    allowed = context.mip_gap * rows.base.has_integers
     return replace(found, bound=min(found.mean * (1 + allowed), 1.0) if proven else 1.0)
 
 

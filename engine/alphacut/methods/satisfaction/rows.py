@@ -155,7 +155,7 @@ class SoftRows:
         HiGHS doubts an optimum near 0 when the dual values are large. An integer search gets no
         offset, since its gap is relative and the rise is what matters.
         """
-        return 0.0 if self.base.integer.any() else self.level_cost * level
+        return 0.0 if self.base.has_integers else self.level_cost * level
 
 
 def with_columns(program: Program, columns: csr_array, lower: Floats, upper: Floats) -> Program:

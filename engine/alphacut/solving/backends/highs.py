@@ -97,12 +97,12 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
             for name, value in (_USUAL | self.optionsDict).items():
                 self._live.setOptionValue(name, value)
             _pass_whole(self._live, program)
-            if attempt.search.basis is not None and not program.integer.any():
+            if attempt.search.basis is not None and not program.has_integers:
                 self._live.setBasis(attempt.search.basis)
         elif not attempt.number or program is not self.model.program:
             self._update(self.model.program, program, attempt.search.basis)
         self.model = ArrayModel(program)
-        answer = (self._search if program.integer.any() else self._simplex)(program, attempt)
+        answer = (self._search if program.has_integers else self._simplex)(program, attempt)
         if isinstance(answer, Solution):
             self.model.answer = answer
         return answer
@@ -214,7 +214,7 @@ class WarmHiGHS(pulp.HiGHS):  # type: ignore[misc]
                 return
         else:
             _pass_whole(live, program)
-        if (basis := basis or self._basis) is not None and not program.integer.any():
+        if (basis := basis or self._basis) is not None and not program.has_integers:
             live.setBasis(basis)
 
 

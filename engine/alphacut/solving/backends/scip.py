@@ -36,7 +36,7 @@ class ScipBackend(PulpBackend):
     ) -> Solution | Inconclusive:
         solver = pulp.SCIP_PY(msg=False, timeLimit=seconds, gapRel=attempt.search.mip_gap)
         solver.buildSolverModel(model)
-        live, is_integer = model.solverModel, model.program.integer.any()
+        live, is_integer = model.solverModel, model.program.has_integers
         variables = {one.name: one for one in live.getVars()}
         rows = {one.name: one for one in live.getConss()}
         if not is_integer:

@@ -122,7 +122,7 @@ class BigMs:
 
 def may_have_big_m(program: Program) -> bool:
     """A quick test, which most programs fail."""
-    if not program.integer.any():
+    if not program.has_integers:
         return False
     sizes = np.abs(program.matrix.data)
     return bool(sizes.max(initial=0.0) >= BIG * sizes.min(initial=np.inf, where=sizes > 0))

@@ -58,7 +58,7 @@ def diagnose(
 def _integers_to_blame(
     problem: Problem, program: Program, conflict: Conflict, session: Session
 ) -> list[int]:
-    if not program.integer.any():
+    if not program.has_integers:
         return []
     relaxed = replace(without_integers(program), cost=np.zeros_like(program.cost))
     if not try_solving(relaxed, session, SHARE_OF_TIME).status.has_plan:
