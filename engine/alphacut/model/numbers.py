@@ -13,6 +13,8 @@ from alphacut.model.problem import Objectives, Problem
 def with_sums(problem: Problem) -> Problem:
     """The problem with each sum's number worked out from the parameters as they now are."""
     parameters, objectives, rows = problem.parameters, problem.objectives, problem.constraints
+    if not (len(parameters.in_objectives) or len(parameters.in_constraints)):
+        return problem
     if len(sums := parameters.in_objectives):
         costs, constants = _filled(
             sums, parameters.values, objectives.coefficients, objectives.fuzzy_constants

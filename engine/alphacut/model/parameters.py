@@ -119,3 +119,6 @@ class Parameters:
     @cached_property
     def index(self) -> dict[str, int]:
         return {name: position for position, name in enumerate(self.names)}
+
+
+NO_PARAMETERS = Parameters()

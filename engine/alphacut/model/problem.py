@@ -1,6 +1,6 @@
 """A fuzzy linear program, as arrays."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from typing import Literal
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from alphacut.core.arrays import Bools, Floats, Ints
 from alphacut.model.fuzzy import FuzzyArray, FuzzyMatrix
-from alphacut.model.parameters import Parameters
+from alphacut.model.parameters import NO_PARAMETERS, Parameters
 
 
 class Sense(IntEnum):
@@ -145,7 +145,7 @@ class Problem:
     objectives: Objectives
     constraints: Constraints
     rules: tuple[Rule, ...] = ()
-    parameters: Parameters = field(default_factory=Parameters)
+    parameters: Parameters = NO_PARAMETERS
     workbook: Workbook | None = None
     applied_rules: tuple[Rule, ...] = ()
     balance: Balance | None = None

@@ -55,7 +55,7 @@ def repeated_names(kind: str, **lists: Sequence[str]) -> Iterator[Fault]:
 
 
 def _where(mask: Bools) -> list[int]:
-    positions: list[int] = np.flatnonzero(mask)[:_FAULTS_REPORTED].tolist()
+    positions: list[int] = mask.nonzero()[0][:_FAULTS_REPORTED].tolist()
     return positions
 
 

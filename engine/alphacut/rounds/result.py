@@ -4,8 +4,6 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from alphacut.core.arrays import Floats
 from alphacut.core.status import Notice, Status
 from alphacut.model.problem import Problem

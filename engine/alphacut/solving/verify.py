@@ -52,7 +52,7 @@ def row_excess(
     The integers' terms meet the limit first. Added to a big M, the others would lose their digits.
     """
     if not integer.any():
-        activity = matrix @ values
+        activity: Floats = matrix @ values
         return np.maximum(lower - activity, activity - upper)
     whole, rest = matrix @ (values * integer), matrix @ (values * ~integer)
     excess: Floats = np.maximum((lower - whole) - rest, rest - (upper - whole))

@@ -1,7 +1,7 @@
 """The JSON spellings of fuzzy numbers, read and written in bulk."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from typing import Any
 
 import numpy as np
@@ -40,22 +40,22 @@ def read_numbers(spelled: Sequence[Any]) -> FuzzyArray:
         return FuzzyArray.crisp(crisp)
 
     # 1 is a plain number, 2 to 4 a list of that length, and 0 anything else.
-    forms = np.array(
-        [
-            1 if type(one) in _PLAIN else len(one) if type(one) is list and 1 < len(one) < 5 else 0
-            for one in spelled
-        ],
-        dtype=np.int8,
-    )
+    listed = [
+        1 if type(one) in _PLAIN else len(one) if type(one) is list and 1 < len(one) < 5 else 0
+        for one in spelled
+    ]
+    forms, present = np.array(listed, dtype=np.int8), set(listed)
     corners = np.full((len(spelled), 4), np.nan)
-    for form in (1, 2, 3, 4):
-        at = np.flatnonzero(forms == form)
-        group = [spelled[position] for position in at.tolist()]
+    for form in present - {0}:
+        chosen = forms == form
+        group = spelled if len(present) == 1 else list(compress(spelled, chosen.tolist()))
         flat = group if form == 1 else list(chain.from_iterable(group))
         values = _floats(flat)
         if values is None:
             values = np.array([one if is_number(one) else np.nan for one in flat], "f8")
-        corners[at] = values.reshape(-1, form)[:, _CORNERS_FROM.get(form, [0])]
+        corners[chosen] = values.reshape(-1, form)[:, _CORNERS_FROM.get(form, [0])]
+    if (np.abs(corners) <= _LARGEST).all() and (corners[:, 1:] >= corners[:, :-1]).all():
+        return FuzzyArray(corners, forms != 1)
 
     curves: dict[int, Floats] = {}
     faults = list(islice(_read_curves(spelled, forms == 0, corners, curves), MAX_FAULTS))

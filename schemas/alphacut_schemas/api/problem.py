@@ -16,7 +16,7 @@ from alphacut.core.errors import Fault, InvalidInputError
 from alphacut.model.fuzzy import FuzzyArray, FuzzyMatrix
 from alphacut.model.names import no_such_name
 from alphacut.model.numbers import with_sums
-from alphacut.model.parameters import NO_VARIABLE, Parameters, Sums
+from alphacut.model.parameters import NO_PARAMETERS, NO_VARIABLE, Parameters, Sums
 from alphacut.model.problem import Constraints, Objectives, Problem, Variables
 from alphacut.model.validation import check_problem, repeated_names
 from alphacut_schemas.api.fuzzy_numbers import SpellingError, read_numbers
@@ -216,6 +216,8 @@ def _cells(items: list[Item]) -> tuple[str, ...]:
 
 
 def _parameters(items: list[Item]) -> Parameters:
+    if not items:
+        return NO_PARAMETERS
     names = tuple(item["name"] for item in items)
     _refuse(repeated_names("parameter", parameters=names))
     try:

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 
 from alphacut.model.fuzzy import FuzzyArray, FuzzyMatrix
 from alphacut.model.numbers import with_sums
-from alphacut.model.parameters import Parameters, Sums
+from alphacut.model.parameters import NO_PARAMETERS, Parameters, Sums
 from alphacut.model.problem import Constraints, Objectives, Problem, Variables, Workbook
 from alphacut_schemas.api.rules import dump_rules, load_rules
 
@@ -126,7 +126,7 @@ def _parameters(names: tuple[str, ...], arrays: _Arrays) -> Parameters:
         return Sums(rows, columns, constants, matrix)
 
     if not names:
-        return Parameters()
+        return NO_PARAMETERS
     values = _numbers("parameters", arrays)
     return Parameters(names, values, sums("in_objectives"), sums("in_constraints"))
 

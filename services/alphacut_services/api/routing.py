@@ -1,6 +1,7 @@
 """Declares a route once, for Flask and for the OpenAPI document."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial, wraps
 from http import HTTPStatus
 from typing import Any, TypeVar
 
@@ -140,8 +141,10 @@ class Routes:
                 routed = api.alt_response(
                     HTTPStatus(status).value, schema=ErrorSchema, content_type=ERROR_TYPE
                 )(routed)
+            # Each of those wraps the view only to describe it. A request need not pass them all.
+            routed = wraps(routed)(partial(view))
             if keyed:
-                routed = api.arguments(query, location="query", unknown=RAISE)(routed)
+                routed = api.arguments(query(), location="query", unknown=RAISE)(routed)
             parameters = [_IDEMPOTENCY_KEY] if bodies else None
             routed.least_role = least
             api.route(rule, methods=[verb], parameters=parameters)(routed)

@@ -1,7 +1,7 @@
 """Holds long-polls until their jobs settle, without holding a database connection."""
 
 import time
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -19,6 +19,8 @@ from alphacut_services.store.records import Batch, Job
 WatchedT = TypeVar("WatchedT", Job, Batch)
 
 _SWEEP_SECONDS = 0.5
+# Of the latest announcements. A poll that has missed an older one is woken by the next sweep.
+_REMEMBERED = 100
 
 
 class Watcher:
@@ -31,6 +33,7 @@ class Watcher:
         self._lock = Lock()
         self._waiting: defaultdict[str, set[Event]] = defaultdict(set)
         self._held = 0
+        self._announced: deque[str] = deque(maxlen=_REMEMBERED)
         self._serving: Callable[[], bool] = lambda: True
 
     def start(self, serving: Callable[[], bool]) -> None:
@@ -60,14 +63,13 @@ class Watcher:
         end = time.monotonic() + seconds
         # It may have just been accepted, and that news must get out whatever happens next.
         with self._watching(watched.id) as changed, suppress(*DATABASE_ERRORS):
-            while changed:
+            while changed and is_busy(watched) and (left := end - time.monotonic()) > 0:
+                changed.wait(left)
                 changed.clear()
                 with self._database.read() as connection:
                     watched = read(connection)
-                left = end - time.monotonic()
-                if not is_busy(watched) or left <= 0 or not self._serving():
+                if not self._serving():
                     break
-                changed.wait(left)
         return watched
 
     @contextmanager
@@ -78,6 +80,9 @@ class Watcher:
             self._held += 1
             room = self._held <= self._capacity
             self._waiting[job_id].add(changed)
+            # The news may have come since the caller read the job.
+            if job_id in self._announced or not self._serving():
+                changed.set()
         try:
             yield changed if room else None
         finally:
@@ -89,6 +94,7 @@ class Watcher:
 
     def _wake(self, job_id: str) -> None:
         with self._lock:
+            self._announced.append(job_id)
             for changed in self._waiting.get(job_id, ()):
                 changed.set()
 

@@ -7,7 +7,9 @@ import re
 import ssl
 import time
 from collections.abc import Callable, Iterator
+from typing import Any
 from urllib.parse import parse_qs, urlsplit
+from uuid import uuid4
 
 import redis
 import structlog
@@ -33,7 +35,6 @@ def celery_app(settings: Settings, socket_timeout: float = _TIMEOUT_SECONDS) -> 
     app.conf.update(
         task_default_queue=settings.queue,
         task_ignore_result=True,
-        task_publish_retry=False,
         broker_transport_options={
             "socket_timeout": socket_timeout,
             "socket_connect_timeout": _TIMEOUT_SECONDS,
@@ -49,6 +50,18 @@ def celery_app(settings: Settings, socket_timeout: float = _TIMEOUT_SECONDS) -> 
         # By default Celery would trust any certificate.
         app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
     return app
+
+
+def _task_message() -> dict[str, Any]:
+    """In Celery's message protocol 2. `send_task` takes longer to make one than to send it."""
+    task_id = str(uuid4())
+    return {
+        "body": "[[], {}, null]",
+        "content_type": "application/json",
+        "content_encoding": "utf-8",
+        "correlation_id": task_id,
+        "headers": {"lang": "py", "task": RUN_ROUND, "id": task_id, "root_id": task_id},
+    }
 
 
 def _redis_url(broker_url: str) -> str:
@@ -91,7 +104,7 @@ class Broker:
         def send() -> None:
             with self._celery.producer_or_acquire() as producer:
                 for _ in range(times):
-                    self._celery.send_task(RUN_ROUND, ignore_result=True, producer=producer)
+                    producer.publish(routing_key=self._queue, exchange="", **_task_message())
 
         if times > 0:
             self.attempt(send)

@@ -45,7 +45,10 @@ def renew(connection: Connection, job: Job, seconds: float, progress: tuple[int,
 def lock_if_held(connection: Connection, job: Job) -> Job | None:
     """The fence: the job as it now stands, if this worker may still write for its round."""
     held = connection.execute(_LOCK_HELD, {"job_id": job.id, "held": job.lease}).first()
-    return replace(job, **held._asdict()) if held else None
+    if held is None:
+        return None
+    is_same = (job.stopping, job.best_so_far) == (held.stopping, held.best_so_far)
+    return job if is_same else replace(job, **held._asdict())
 
 
 def lock_expired(connection: Connection) -> list[Job]:

@@ -12,6 +12,11 @@ AnyRow = Row[*tuple[Any, ...]]
 JsonObject = dict[str, Any]
 
 
+def columns_of(row: AnyRow) -> dict[str, Any]:
+    """Several times as fast as `_asdict`, which looks each column up by its name."""
+    return dict(zip(row._fields, row, strict=True))
+
+
 class Origin(TypedDict):
     """Who asked for a round, and with what answer to which round."""
 
@@ -98,7 +103,7 @@ class Job:
 
     @classmethod
     def from_row(cls, row: AnyRow) -> Self:
-        columns = row._asdict()
+        columns = columns_of(row)
         columns["status"] = JobStatus(columns["status"])
         return cls(**columns)
 
@@ -128,7 +133,7 @@ class RoundHead:
 
     @classmethod
     def from_row(cls, row: AnyRow) -> Self:
-        return cls(**row._asdict())
+        return cls(**columns_of(row))
 
 
 @dataclass(frozen=True, slots=True)
