@@ -79,43 +79,34 @@ class LevelRows:
         low, high = (middle, middle) if expected_coefficients else matrix.entries.expected_interval
 
         equal = rows.senses == Sense.EQUAL
-        split = equal & (np.bincount(matrix.rows[high > low], minlength=len(rows)) > 0)
-        again = split[matrix.rows]
-        self.owners = np.concatenate([np.arange(len(rows)), np.flatnonzero(split)]).astype(np.int32)
-
-        sense = rows.senses[matrix.rows]
-        at_most = sense == Sense.AT_MOST
-        strict = np.where(at_most, high, np.where(sense == Sense.EQUAL, middle, low))
-        self._entries = _Line(
-            np.concatenate([np.where(at_most, low, high), low[again]]),
-            np.concatenate([strict, middle[again]]),
-        )
-        starts = np.concatenate([[0], np.cumsum(np.diff(matrix.row_starts)[self.owners])])
-        columns = np.concatenate([matrix.columns, matrix.columns[again]])
-        self._loosest = csr_array(
-            (self._entries.loose, columns, starts.astype(np.int32)),
-            shape=(len(self.owners), matrix.width),
-        )
+        floors, caps = rows.senses == Sense.AT_LEAST, rows.senses == Sense.AT_MOST
+        at_most, one_sided = caps[matrix.rows], ~equal[matrix.rows]
+        loose = np.where(at_most, low, high)
+        strict = np.where(one_sided, np.where(at_most, high, low), middle)
 
         least, most = rows.rhs.expected_interval
-        expected = rows.rhs.expected
-        second_side = np.arange(len(self.owners)) >= len(rows)
-        has_lower = (rows.senses != Sense.AT_MOST)[self.owners] & ~second_side
-        has_upper = ((rows.senses != Sense.AT_LEAST) & ~split)[self.owners] | second_side
-        self._lower = _Line(
-            np.where(has_lower, (least - rows.tolerances)[self.owners], -np.inf),
-            np.where(has_lower, np.where(equal, expected, most)[self.owners], -np.inf),
-        )
-        self._upper = _Line(
-            np.where(has_upper, (most + rows.tolerances)[self.owners], np.inf),
-            np.where(has_upper, np.where(equal, expected, least)[self.owners], np.inf),
-        )
+        expected, tolerances = rows.rhs.expected, rows.tolerances
+        lower = np.where(caps, -np.inf, [least - tolerances, np.where(equal, expected, most)])
+        upper = np.where(floors, np.inf, [most + tolerances, np.where(equal, expected, least)])
+
+        self.owners = np.arange(len(rows), dtype=np.int32)
+        split = np.zeros(len(rows), dtype=np.bool_)
+        split[matrix.rows[(high > low) & ~one_sided]] = True
+        if not split.any():
+            self._loosest = with_entries(matrix.expected, loose)
+        else:
+            again, twice = split[matrix.rows], np.flatnonzero(split)
+            self.owners = np.concatenate([self.owners, twice], dtype=np.int32)
+            loose = np.concatenate([loose, low[again]])
+            strict = np.concatenate([strict, middle[again]])
+            lower = np.hstack([lower, np.full((2, len(twice)), -np.inf)])
+            upper = np.hstack([np.where(split, np.inf, upper), upper[:, twice]])
+            self._loosest = with_entries(matrix.expected[self.owners], loose)
+        self._entries, self._lower, self._upper = _Line(loose, strict), _Line(*lower), _Line(*upper)
         if reading == "credibility":
-            floors, caps = rows.senses == Sense.AT_LEAST, rows.senses == Sense.AT_MOST
             self._lower = _ByCredibility(self._lower, rows.rhs, floors, floors, rows.tolerances)
             self._upper = _ByCredibility(self._upper, rows.rhs, caps, floors, rows.tolerances)
             if not expected_coefficients:
-                one_sided = sense != Sense.EQUAL
                 self._entries = _ByCredibility(self._entries, matrix.entries, one_sided, at_most, 0)
 
     @property

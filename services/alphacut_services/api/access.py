@@ -135,9 +135,9 @@ def _unauthorized(why: str = "Send a valid API key as 'Authorization: Bearer KEY
 
 
 def _finish(response: Response) -> Response:
+    given = set(response.headers.keys(lower=True))
+    response.headers.extend(pair for pair in _HEADERS.items() if pair[0].lower() not in given)
     response.headers["X-Request-Id"] = g.request_id
-    for name, value in _HEADERS.items():
-        response.headers.setdefault(name, value)
     write = log.debug if request.path in _PROBES else log.info
     milliseconds = round((time.perf_counter() - g.started) * 1000, 1)
     write(

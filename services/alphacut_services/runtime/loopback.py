@@ -1,9 +1,11 @@
 """Whether a host name can only mean this machine."""
 
+from functools import lru_cache
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 
+@lru_cache(maxsize=8)
 def is_loopback(host: str) -> bool:
     try:
         return ip_address(host).is_loopback

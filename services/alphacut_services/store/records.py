@@ -2,19 +2,16 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from operator import itemgetter
 from typing import Any, NotRequired, Self, TypedDict
 
 from sqlalchemy import Row
 
 from alphacut_schemas.api.job_status import JobStatus
+from alphacut_services.store.tables.jobs import jobs
 
 AnyRow = Row[*tuple[Any, ...]]
 JsonObject = dict[str, Any]
-
-
-def columns_of(row: AnyRow) -> dict[str, Any]:
-    """Several times as fast as `_asdict`, which looks each column up by its name."""
-    return dict(zip(row._fields, row, strict=True))
 
 
 class Origin(TypedDict):
@@ -103,14 +100,20 @@ class Job:
 
     @classmethod
     def from_row(cls, row: AnyRow) -> Self:
-        columns = columns_of(row)
-        columns["status"] = JobStatus(columns["status"])
-        return cls(**columns)
+        """From a whole row of `jobs`. Passing so many fields by name takes four times as long."""
+        values = list(row)
+        values[_STATUS] = JobStatus(values[_STATUS])
+        return cls(*_in_order_of_fields(values))
 
     @property
     def final_round(self) -> int:
         """The accepted round, else the latest. It is 0 before the first has ended."""
         return self.decision["round"] if self.decision else self.round
+
+
+_COLUMNS = jobs.c.keys()
+_STATUS = _COLUMNS.index("status")
+_in_order_of_fields = itemgetter(*map(_COLUMNS.index, Job.__slots__))
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,7 +136,7 @@ class RoundHead:
 
     @classmethod
     def from_row(cls, row: AnyRow) -> Self:
-        return cls(**columns_of(row))
+        return cls(**row._asdict())
 
 
 @dataclass(frozen=True, slots=True)

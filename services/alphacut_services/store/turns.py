@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
 
-from sqlalchemy import Connection, Dialect, TextClause, bindparam, func, select, text
+from sqlalchemy import Connection, Dialect, TextClause, bindparam, column, func, select, text
 
 from alphacut_schemas.api.job_status import JobStatus
 from alphacut_services.store.database import Clock
@@ -26,7 +26,7 @@ _WAITING = text("""
     SELECT tenant, TRUE FROM waiting WHERE tenant IS NOT NULL
     UNION ALL
     SELECT DISTINCT tenant, FALSE FROM pieces WHERE state = 'open'
-""")
+""").columns(column("tenant"), column("is_round"))
 _RUNNING = (
     select(jobs.c.tenant, func.count())
     .where(jobs.c.status == JobStatus.RUNNING)

@@ -59,6 +59,7 @@ class RoundAttempt(Attempt):
     def _order(self, connection: Connection) -> Order:
         job = self._job
         is_held = self._solver.holds == job.problem_id
+        is_first_claim = job.started_at == job.updated_at
         return Order(
             job.problem_id,
             None if is_held else problems.content(connection, job.problem_id),
@@ -70,7 +71,7 @@ class RoundAttempt(Attempt):
             self._earlier(connection),
             is_scenario=job.batch_id is not None,
             is_interactive=job.interactive,
-            resumed=pieces.any_of(connection, job),
+            resumed=not is_first_claim and pieces.any_of(connection, job),
         )
 
     def _earlier(self, connection: Connection) -> tuple[bytes, bytes | None] | None:

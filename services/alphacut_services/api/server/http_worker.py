@@ -1,6 +1,7 @@
 """gunicorn's threaded worker, with errors as JSON, and connections closed in their own threads."""
 
 import secrets
+import select
 import socket
 import sys
 import time
@@ -16,6 +17,7 @@ from alphacut_services.api.errors import error_document
 from alphacut_services.api.routing import ERROR_TYPE
 
 _LINGER_SECONDS = 5.0
+_NEXT_REQUEST_MILLISECONDS = 5
 
 
 class LingeringWorker(ThreadWorker):  # type: ignore[misc]
@@ -33,9 +35,22 @@ class LingeringWorker(ThreadWorker):  # type: ignore[misc]
     def handle(self, conn: Any) -> Any:
         """Wait for a closing client here. gunicorn does it on its main thread, stalling all."""
         keep_alive = super().handle(conn)
+        while keep_alive is True and self._asks_again(conn.sock):
+            keep_alive = super().handle(conn)
         if not keep_alive:
             _linger(conn.sock)
         return keep_alive
+
+    def _asks_again(self, client: socket.socket) -> bool:
+        """A request that follows at once is spared the trip through the main thread.
+
+        That needs a thread for every connection, or busy clients could shut the others out.
+        """
+        if not self.alive or self.nr_conns > self.cfg.threads:
+            return False
+        poller = select.poll()
+        poller.register(client, select.POLLIN)
+        return bool(poller.poll(_NEXT_REQUEST_MILLISECONDS))
 
 
 def _write_error(client: socket.socket, status: int, reason: str, cause: str) -> None:
