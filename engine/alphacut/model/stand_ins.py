@@ -12,15 +12,17 @@ from alphacut.model.fuzzy import FuzzyArray
 from alphacut.model.parameters import NO_VARIABLE, Sums
 from alphacut.model.problem import Problem, Sense, Variables
 
+_SLACK_STARTS = ("Rg", "~r_")
 _NUMBERED_SLACK = re.compile(r"~r_\d+|Rg[Rc]?\d+")
 
 
 def constant_stand_ins(variables: Variables) -> Bools:
     """Pyomo's and Gurobi's. Older Pyomo fixes its own with a row instead of bounds."""
-    found = np.zeros(len(variables), dtype=np.bool_)
-    if (at := variables.index.get("ONE_VAR_CONSTANT")) is not None:
-        found[at] = True
-    if (at := variables.index.get("Constant")) is not None:
+    found, names = np.zeros(len(variables), dtype=np.bool_), variables.names
+    if "ONE_VAR_CONSTANT" in names:
+        found[names.index("ONE_VAR_CONSTANT")] = True
+    if "Constant" in names:
+        at = names.index("Constant")
         found[at] = variables.lower[at] == variables.upper[at] == 1
     return found
 
@@ -42,9 +44,10 @@ def find_ranges(problem: Problem) -> Iterator[Range]:
         problem.constraints,
         problem.constraints.coefficients,
     )
-    slacks = np.array([name.startswith(("Rg", "~r_")) for name in variables.names])
-    if not slacks.any():
+    every_name = "".join(variables.names)
+    if not any(start in every_name for start in _SLACK_STARTS):
         return
+    slacks = np.array([name.startswith(_SLACK_STARTS) for name in variables.names])
     slacks &= np.isfinite(variables.upper - variables.lower) & ~variables.integer
     slacks &= np.bincount(matrix.columns, minlength=len(variables)) == 1
     slacks &= ~problem.objectives.expected.any(axis=0)

@@ -1,6 +1,7 @@
 """Random cases: one draw of each source, with the correlations that the rules state."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from alphacut.core.arrays import Floats, Ints
+from alphacut.model.fuzzy import FuzzyArray
 from alphacut.simulation.sampling import Sampler
 from alphacut.simulation.sources import Sources
 
@@ -41,9 +43,9 @@ class Cases:
         if self._quick:
             bits = self._own.bit_generator.random_raw((self._size * count + 3) // 4)
             steps = bits.view(np.uint16)[: self._size * count].reshape(self._size, count)
-            uniform: NDArray[Any] = steps.astype(np.float32)
-            uniform += 0.5
-            uniform *= 1 / _STEPS
+            if self._sampler.shape and not len(self._tied):
+                return _draws_by_step(self._sampler.shape).take(steps)
+            uniform = _middles_of(steps)
         else:
             uniform = self._own.random((count, self._size)).T
         if len(self._tied):
@@ -54,3 +56,18 @@ class Cases:
                 normal += apart * ndtri(uniform[self._tied])
             uniform[self._tied] = ndtr(normal)
         return self._sampler.draw(uniform.T).T
+
+
+def _middles_of(steps: NDArray[Any]) -> NDArray[Any]:
+    uniform = steps.astype(np.float32)
+    uniform += 0.5
+    uniform *= 1 / _STEPS
+    return uniform
+
+
+@lru_cache(maxsize=8)
+def _draws_by_step(corners: tuple[float, ...]) -> Floats:
+    """Every quick draw of one shape. Looking them up takes a third of the time of the sums."""
+    number = FuzzyArray(np.array([corners]), np.ones(1, dtype=np.bool_))
+    sampler = Sampler(number, np.arange(1), np.float32)
+    return sampler.draw(_middles_of(np.arange(_STEPS)[:, None])).ravel()

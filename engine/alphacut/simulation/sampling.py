@@ -16,7 +16,8 @@ class Sampler:
 
     def __init__(self, numbers: FuzzyArray, chosen: Ints, dtype: DTypeLike = np.float64) -> None:
         corners = numbers.corners[chosen].astype(dtype)
-        if (corners == corners[:1]).all():
+        noise = np.finfo(corners.dtype).eps * (corners[:1, 3:] - corners[:1, :1]) / 2
+        if is_alike := len(chosen) and (np.abs(corners - corners[:1]) <= noise).all():
             # Arithmetic with one number is quicker than with a column of equal ones.
             corners = corners[:1]
         self._lowest = corners[:, 0]
@@ -25,6 +26,8 @@ class Sampler:
         self._curved = np.flatnonzero(
             np.isin(chosen, list(numbers.curves)) if numbers.curves else ()
         )
+        # The corners that all share to the precision of `dtype`, if they do and none is curved.
+        self.shape = tuple(corners[0].tolist()) if is_alike and not len(self._curved) else None
         # Every curve's outline, cut into straight pieces and laid end to end: curve k takes up
         # the areas from k to k + 1.
         pieces = [

@@ -20,6 +20,10 @@ class Bounds:
 
     def fields(self, kind: str, record: list[str], line: int) -> tuple[str, str, float]:
         """The set, the column and the value. Writers leave out the set, or add an idle value."""
+        if len(record) == 4 and kind in _BOUNDS_WITH_VALUE:
+            _, set_name, name, number = record
+            if name[0] not in "$*" and number[0] not in "$*":
+                return set_name, name, number_in(number, line)
         if kind in ("SC", "SI"):
             raise not_linear(f"a semi-continuous variable (bound type {kind})", line)
         columns = self._model.columns
@@ -42,16 +46,17 @@ class Bounds:
         model = self._model
         column = model.columns[name]
         given = (None if kind[0] == "U" else value, None if kind[0] == "L" else value)
-        sides = _BOUNDS_IMPLIED.get(kind, given)
-        for known, bound in zip((self._lower, self._upper), sides, strict=True):
+        lower, upper = _BOUNDS_IMPLIED.get(kind, given)
+        for known, bound in ((self._lower, lower), (self._upper, upper)):
             if bound is None:
                 continue
-            if known.get(column, bound) not in (bound, -inf, inf):
+            if column in known and known[column] not in (bound, -inf, inf):
                 message = "a bound is given twice, and the later one counts, for {}."
                 model.warn("bound_replaced", message, name, line)
             known[column] = bound
-        model.integer[column] |= kind in ("LI", "UI", "BV")
-        model.binary[column] |= kind == "BV"
+        if kind in ("LI", "UI", "BV"):
+            model.integer[column] = True
+            model.binary[column] |= kind == "BV"
         model.column_lines[column] = line
 
     def apply(self) -> None:
@@ -73,4 +78,5 @@ class Bounds:
                 model.warn("lower_bound_removed", message, name, model.column_lines[column])
             model.lower[column] = 0.0 if lower is None else lower
             model.upper[column] = inf if upper is None else upper
-            model.binary[column] &= model.lower[column] >= 0 and model.upper[column] <= 1
+            if model.binary[column]:
+                model.binary[column] = model.lower[column] >= 0 and model.upper[column] <= 1

@@ -134,33 +134,41 @@ class _Reader:
         rows, columns, values = model.rows, model.columns, model.entry_values
         add_row, add_column = model.entry_rows.append, model.entry_columns.append
         add_value, add_line = values.append, model.entry_lines.append
-        current, column, integer = "", -1, False
+        current, column, integer, most = "", -1, False, model.limits.nonzeros
         for line, fields in self._records:
             # Nearly every line is plain, and takes this short way.
             try:
-                if len(fields) == 3 and "_" not in fields[2]:
-                    pairs = [(rows[fields[1]], float(fields[2]))]
+                if len(fields) == 3:
+                    name, first, number = fields
+                    other = None
                 else:
-                    name, first, first_value, second, second_value = fields
-                    pairs = [(rows[first], float(first_value)), (rows[second], float(second_value))]
-                    if "_" in first_value or "_" in second_value:
+                    name, first, number, second, other_number = fields
+                    other = rows[second], float(other_number)
+                    if "_" in other_number:
                         raise ValueError
+                row, value = rows[first], float(number)
+                if "_" in number:
+                    raise ValueError
             except (KeyError, ValueError):
                 if len(fields) > 2 and fields[-2].upper() in ("'MARKER'", '"MARKER"', "MARKER"):
                     integer = self._marks_integers(fields[-1], line)
                     continue
-                if fields[0] == "*":
+                if (name := fields[0]) == "*":
                     continue
-                pairs = list(self._pairs(self._without_comment(fields, 1)[1:], line))
-            name = fields[0] or current
-            if name != current or not name:
+                (row, value), *more = self._pairs(self._without_comment(fields, 1)[1:], line)
+                other = more[0] if more else None
+            if (name and name != current) or not current:
                 current, column = name, self._column(name, line, integer)
-            for row, value in pairs:
-                add_row(row)
+            add_row(row)
+            add_column(column)
+            add_value(value)
+            add_line(line)
+            if other:
+                add_row(other[0])
                 add_column(column)
-                add_value(value)
+                add_value(other[1])
                 add_line(line)
-            if len(values) > model.limits.nonzeros:
+            if len(values) > most:
                 check_size(model.limits, nonzeros=len(values), variables=len(columns))
 
     def _column(self, name: str, line: int, integer: bool) -> int:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from math import isnan
 
 from alphacut_schemas.common.assembly import check_size
@@ -40,7 +41,7 @@ class Records:
         self.line = 0
         self._fixed = fixed
         self._section = ""
-        self._lines = enumerate((line for run in blocks(text) for line in run.split("\n")), 1)
+        self._lines = enumerate(chain.from_iterable(run.split("\n") for run in blocks(text)), 1)
 
     def __iter__(self) -> Iterator[Record]:
         self.header = None
