@@ -15,10 +15,11 @@ from celery import signals
 from celery.exceptions import SecurityWarning
 from celery.worker import state
 
-from alphacut_services.runtime.broker import RUN_ROUND, Broker, celery_app
+from alphacut_services.runtime.broker import RUN_ROUND, Broker
 from alphacut_services.runtime.logs import configure_logs
 from alphacut_services.runtime.settings import Settings
 from alphacut_services.store.database import Database
+from alphacut_workers.celery_setup import celery_app
 from alphacut_workers.duties.schedule import Duties
 from alphacut_workers.rounds.runner import Runner
 
@@ -27,8 +28,7 @@ _settings = Settings()
 # The warning about running as root is not a log line, and its worry is pickle, which is refused.
 warnings.simplefilter("ignore", SecurityWarning)
 
-# Celery's blocking read of the queue lasts a second, so its timeout must be well above that.
-app = celery_app(_settings, socket_timeout=10)
+app = celery_app(_settings)
 app.conf.update(
     worker_pool="solo",
     worker_concurrency=1,

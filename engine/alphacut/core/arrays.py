@@ -24,6 +24,13 @@ def mix_of_rows(weights: Floats, matrix: csr_array) -> Floats:
     return np.bincount(matrix.indices, terms, matrix.shape[1]).astype(np.float64, copy=False)
 
 
+def starts_of(counts: Ints | Bools) -> Ints:
+    """Where each of these runs begins when they are laid end to end, and where the last ends."""
+    starts = np.zeros(len(counts) + 1, dtype=np.int64)
+    counts.cumsum(out=starts[1:])
+    return starts
+
+
 def rows_of_entries(matrix: csr_array) -> Ints:
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
@@ -31,5 +38,5 @@ def rows_of_entries(matrix: csr_array) -> Ints:
 def entries_of_rows(row_starts: Ints, rows: Ints) -> Ints:
     """The positions of these rows' entries, one row after another."""
     counts = row_starts[rows + 1] - row_starts[rows]
-    shifts: Ints = np.repeat(row_starts[rows] - np.cumsum(counts) + counts, counts)
+    shifts: Ints = (row_starts[rows + 1] - counts.cumsum()).repeat(counts)
     return shifts + np.arange(len(shifts))

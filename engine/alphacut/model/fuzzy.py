@@ -88,6 +88,8 @@ class FuzzyArray:
         return FuzzyArray(self.corners[positions], self.written_fuzzy[positions], curves, rules)
 
     def joined(self, more: "FuzzyArray") -> "FuzzyArray":
+        if not len(more) and more.rules is None:
+            return self
         ruled = self.rules is not None or more.rules is not None
         return FuzzyArray(
             np.concatenate([self.corners, more.corners]),

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from alphacut.core.arrays import Bools, Floats, Ints
+from alphacut.core.arrays import Bools, Floats, Ints, starts_of
 from alphacut.simulation.cases import Cases, Seed
 from alphacut.simulation.exposure import Exposure
 from alphacut.simulation.sources import Sources
@@ -44,7 +43,7 @@ def moves(terms: Terms, weights: Floats, rows: Ints, drawn: Ints, count: int) ->
     """The map from draws of the `drawn` sources, out of `count`, to how far `rows` move."""
     chosen = terms.of_rows(rows)
     used = weights[chosen] != 0
-    starts = np.append(0, np.cumsum(used))[np.append(0, np.cumsum(terms.counts[rows]))]
+    starts = starts_of(used)[starts_of(terms.counts[rows])]
     place = np.zeros(count, dtype=np.int64)
     place[drawn] = np.arange(len(drawn))
     parts = (weights[chosen[used]], place[terms.sources[chosen[used]]], starts)
@@ -71,19 +70,17 @@ class Trial:
         terms, sources = exposure.rows, exposure.sources
         plans = [exposure.settled(values) for values in plans]
         starts = [exposure.excess(values) - exposure.allowances(values) for values in plans]
-        # A lone plan's weights are worked out once. Many plans' would not fit in memory together.
-        weights_of = lru_cache(1)(lambda plan: terms.weights(plans[plan]))
         live = np.zeros(terms.height, dtype=np.bool_)
-        for plan, start in enumerate(starts):
-            live |= start + worst_moves(terms, weights_of(plan), sources) > 0
+        for values, start in zip(plans, starts, strict=True):
+            live |= start + worst_moves(terms, terms.weights(values), sources) > 0
         used = np.zeros(len(sources), dtype=np.bool_)
-        for plan in range(len(plans)):
-            used |= sources_of(terms, weights_of(plan), live, len(sources))
+        for values in plans:
+            used |= sources_of(terms, terms.weights(values), live, len(sources))
         self.rows, drawn = np.flatnonzero(live), np.flatnonzero(used)
         self._starts = [start[live, None].astype(np.float32) for start in starts]
         self._moves = [
-            moves(terms, weights_of(plan).astype(np.float32), self.rows, drawn, len(sources))
-            for plan in range(len(plans))
+            moves(terms, terms.weights(values).astype(np.float32), self.rows, drawn, len(sources))
+            for values in plans
         ]
         self._cases = Cases(sources, drawn, seed)
         self.batch = batch_size(len(drawn) + len(self.rows))

@@ -21,7 +21,7 @@ class Sampler:
             # Arithmetic with one number is quicker than with a column of equal ones.
             corners = corners[:1]
         self._lowest = corners[:, 0]
-        self._rise, self._flat, self._fall = np.diff(corners).T.copy()
+        self._rise, self._flat, self._fall = (corners[:, 1:] - corners[:, :-1]).T.copy()
         self._has_flat = bool(self._flat.any())
         self._curved = np.flatnonzero(
             np.isin(chosen, list(numbers.curves)) if numbers.curves else ()

@@ -29,13 +29,14 @@ class Terms:
     ) -> Self:
         """Adds up parts that come in any order. `shape` counts the rows and the variables."""
         keys = rows.astype(np.int64) * (int(sources.max(initial=0)) + 1) + sources
-        order = np.argsort(keys, kind="stable")
-        starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-        parts = (factors[order], columns[order], np.append(starts, len(keys)))
-        matrix = csr_array(parts, shape=(len(starts), shape[1] + 1))
-        first = order[starts]
+        order = keys.argsort(kind="stable")
+        fenced = np.concatenate([[-1], keys[order], [-2]])
+        starts = (fenced[1:] != fenced[:-1]).nonzero()[0]
+        first = order[starts[:-1]]
+        parts = (factors[order], columns[order], starts)
+        matrix = csr_array(parts, shape=(len(first), shape[1] + 1))
         rows, sources = rows[first], sources[first]
-        if len(starts) < len(keys) or not factors.all():
+        if len(first) < len(keys) or not factors.all():
             matrix.sum_duplicates()
             matrix.eliminate_zeros()
             kept = np.flatnonzero(np.diff(matrix.indptr))
@@ -52,7 +53,7 @@ class Terms:
 
     @cached_property
     def counts(self) -> Ints:
-        return np.diff(self.starts)
+        return self.starts[1:] - self.starts[:-1]
 
     def weights(self, values: Floats) -> Floats:
         weights: Floats = self.factors @ np.append(values, 1.0)

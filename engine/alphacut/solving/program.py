@@ -1,7 +1,7 @@
 """A crisp linear program, and a solver's answer to it."""
 
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -29,9 +29,8 @@ class Program:
     integer: Bools
     offset: float = 0.0
 
-    @property
+    @cached_property
     def has_integers(self) -> bool:
-        # Each solve asks many times, and `any` takes several times as long to start.
         return bool(np.count_nonzero(self.integer))
 
 

@@ -4,17 +4,14 @@ A task names no job: the worker that gets one claims the first job in the databa
 """
 
 import re
-import ssl
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
 from urllib.parse import parse_qs, urlsplit
 from uuid import uuid4
 
+import orjson
 import redis
 import structlog
-from celery import Celery
-from kombu.exceptions import OperationalError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
@@ -23,45 +20,29 @@ from alphacut_services.runtime.settings import Settings
 log = structlog.get_logger()
 
 RUN_ROUND = "alphacut.run_round"
-BROKER_ERRORS = (redis.RedisError, OperationalError, OSError)
+BROKER_ERRORS = (redis.RedisError, OSError)
 
 _TIMEOUT_SECONDS = 1.0
 # After a failure, requests skip the broker for this long and do not each wait for a timeout.
 _REST_SECONDS = 1.0
 
 
-def celery_app(settings: Settings, socket_timeout: float = _TIMEOUT_SECONDS) -> Celery:
-    app = Celery("alphacut", broker=settings.broker_url, set_as_current=False)
-    app.conf.update(
-        task_default_queue=settings.queue,
-        task_ignore_result=True,
-        broker_transport_options={
-            "socket_timeout": socket_timeout,
-            "socket_connect_timeout": _TIMEOUT_SECONDS,
-            "socket_keepalive": not str(settings.broker_url).startswith("redis+socket"),
-            "max_retries": 0,
-            # Priorities live in the database, so one list is enough.
-            "priority_steps": [0],
-            # Leases do this job. An acknowledgement that fails would block the worker for good.
-            "ack_emulation": False,
-        },
-    )
-    if str(settings.broker_url).startswith("rediss:"):
-        # By default Celery would trust any certificate.
-        app.conf.broker_use_ssl = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
-    return app
+def _task_message(queue: str) -> bytes:
+    """Celery's message protocol 2, in the envelope that its clients in other languages write.
 
-
-def _task_message() -> dict[str, Any]:
-    """In Celery's message protocol 2. `send_task` takes longer to make one than to send it."""
+    Celery's own way to send takes three times as long, and one round trip for each task.
+    """
     task_id = str(uuid4())
-    return {
-        "body": "[[], {}, null]",
-        "content_type": "application/json",
-        "content_encoding": "utf-8",
-        "correlation_id": task_id,
-        "headers": {"lang": "py", "task": RUN_ROUND, "id": task_id, "root_id": task_id},
-    }
+    delivery = {"exchange": "", "routing_key": queue}
+    return orjson.dumps(
+        {
+            "body": "[[], {}, null]",
+            "content-type": "application/json",
+            "content-encoding": "utf-8",
+            "headers": {"lang": "py", "task": RUN_ROUND, "id": task_id, "root_id": task_id},
+            "properties": {"delivery_tag": task_id, "delivery_info": delivery},
+        }
+    )
 
 
 def _redis_url(broker_url: str) -> str:
@@ -81,7 +62,6 @@ class Broker:
             socket_connect_timeout=_TIMEOUT_SECONDS,
             retry=Retry(NoBackoff(), 1, supported_errors=(redis.ConnectionError,)),
         )
-        self._celery = celery_app(settings)
         self._queue = settings.queue
         self._channel = f"{settings.queue}.settled"
         self._resting_until = 0.0
@@ -100,14 +80,9 @@ class Broker:
 
     def wake_worker(self, times: int = 1) -> None:
         """Call after the commit. If a message is lost, the rescuer sends another."""
-
-        def send() -> None:
-            with self._celery.producer_or_acquire() as producer:
-                for _ in range(times):
-                    producer.publish(routing_key=self._queue, exchange="", **_task_message())
-
         if times > 0:
-            self.attempt(send)
+            messages = [_task_message(self._queue) for _ in range(times)]
+            self.attempt(lambda: self.redis.lpush(self._queue, *messages))
 
     def wake_workers_for(self, queued_jobs: int) -> None:
         """Send as many tasks as the queue lacks."""

@@ -10,9 +10,9 @@ from urllib.parse import urlsplit
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from alphacut_services.runtime.broker import celery_app
 from alphacut_services.runtime.settings import Settings
 from alphacut_services.runtime.urls import sqlite_url
+from alphacut_workers.celery_setup import celery_app
 from tests.support.deployment import ALPHACUT, clean_environment, deploy, eventually
 from tests.support.models import capped, endless
 
