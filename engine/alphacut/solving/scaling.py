@@ -88,7 +88,9 @@ class Scaling:
         columns[faint] *= _power_of_two(_COLUMN_FLOOR / largest[faint])
         self._columns = columns
         self.moves_columns = bool((columns != 1).any())
-        self._by_entry = by_entry * columns[matrix.indices]
+        self._moves_rows = bool((self._rows != 1).any())
+        moves_entries = self._moves_rows or self.moves_columns
+        self._by_entry = by_entry * columns[matrix.indices] if moves_entries else None
         self._factor, self._offset = 1.0, 0.0
         self._last: tuple[Program, Program] | None = None
         self._range: tuple[Floats, Floats] | None = None
@@ -133,8 +135,8 @@ class Scaling:
             cost=cost,
             maximise=False,
             matrix=matrix,
-            row_lower=program.row_lower * self._rows,
-            row_upper=program.row_upper * self._rows,
+            row_lower=program.row_lower * self._rows if self._moves_rows else program.row_lower,
+            row_upper=program.row_upper * self._rows if self._moves_rows else program.row_upper,
             lower=lower,
             upper=upper,
             integer=program.integer,
@@ -143,7 +145,9 @@ class Scaling:
         return scaled
 
     def _scaled_matrix(self, matrix: csr_array) -> csr_array:
-        scaled = with_entries(matrix, matrix.data * self._by_entry)
+        scaled = matrix
+        if self._by_entry is not None:
+            scaled = with_entries(matrix, matrix.data * self._by_entry)
         if not self._fitted.matrix.has_canonical_format:
             scaled = scaled.copy()
             scaled.sum_duplicates()
@@ -161,6 +165,8 @@ class Scaling:
     def undo(self, solution: Solution) -> Solution:
         """A solution of the program last applied, in its own units."""
         if not solution.status.has_plan:
+            return solution
+        if self._by_entry is None and self._factor == 1 and not self._offset:
             return solution
         duals, reduced, factor = solution.duals, solution.reduced_costs, self._factor
         return replace(

@@ -89,3 +89,13 @@ def rows_hold(program: Program, values: Floats, tolerance: float = FEASIBILITY) 
     if excess[worst] > tolerance * (terms + 1.0):
         return False
     return bool((excess <= tolerance * row_scales(matrix, values)).all())
+
+
+def is_far_off(program: Program, values: Floats, row: int) -> bool:
+    """A quick test of one row. If it is true, `rows_hold` is not."""
+    matrix = program.matrix
+    entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+    terms = (matrix.data[entries] * values[matrix.indices[entries]]).tolist()
+    activity = sum(terms)
+    excess = max(program.row_lower[row] - activity, activity - program.row_upper[row])
+    return bool(excess > FEASIBILITY * (sum(map(abs, terms)) + 1.0))

@@ -25,6 +25,8 @@ BROKER_ERRORS = (redis.RedisError, OSError)
 _TIMEOUT_SECONDS = 1.0
 # After a failure, requests skip the broker for this long and do not each wait for a timeout.
 _REST_SECONDS = 1.0
+# Workers go through a backlog without taking its tasks, so those would pile up.
+_MOST_TASKS = 1000
 
 
 def _task_message(queue: str) -> bytes:
@@ -80,9 +82,14 @@ class Broker:
 
     def wake_worker(self, times: int = 1) -> None:
         """Call after the commit. If a message is lost, the rescuer sends another."""
-        if times > 0:
+
+        def send() -> None:
             messages = [_task_message(self._queue) for _ in range(times)]
-            self.attempt(lambda: self.redis.lpush(self._queue, *messages))
+            if self.redis.lpush(self._queue, *messages) > _MOST_TASKS:
+                self.redis.ltrim(self._queue, 0, _MOST_TASKS - 1)
+
+        if times > 0:
+            self.attempt(send)
 
     def wake_workers_for(self, queued_jobs: int) -> None:
         """Send as many tasks as the queue lacks."""

@@ -38,19 +38,20 @@ class ProcessGroup:
         pass_fds: Sequence[int] = (),
         folder: Path | None = None,
     ) -> None:
-        self._folder = str(folder or temporary_path())
+        self._folder = folder or temporary_path()
+        place = str(self._folder)
         self.keep_folder()
         self.leader = subprocess.Popen(
             command,
-            env={**_inherited(), "TMPDIR": self._folder, "TMP": self._folder, **environment},
-            cwd=self._folder,
+            env={**_inherited(), "TMPDIR": place, "TMP": place, **environment},
+            cwd=place,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             pass_fds=pass_fds,
             start_new_session=True,
         )
         self._guard = subprocess.Popen(
-            ["/bin/sh", "-c", _GUARD, "alphacut-guard", str(self.leader.pid), self._folder],
+            ["/bin/sh", "-c", _GUARD, "alphacut-guard", str(self.leader.pid), place],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             start_new_session=True,
@@ -58,7 +59,8 @@ class ProcessGroup:
 
     def keep_folder(self) -> None:
         """Make the folder if it is not there. Cleaners of old temporary files remove such."""
-        Path(self._folder).mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not self._folder.is_dir():
+            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
 
     def kill(self) -> None:
         # macOS answers EPERM for a group of which only zombies remain.

@@ -101,6 +101,14 @@ def _postgresql_engine(url: str) -> Engine:
     return engine
 
 
+def _tell_sqlite(connection: Connection, statement: str) -> None:
+    """For a statement with no result, which SQLAlchemy takes far longer over than SQLite does."""
+    try:
+        connection.connection.cursor().execute(statement)
+    except sqlite3.Error as error:
+        raise exc.DBAPIError.instance(statement, None, error, sqlite3.Error) from error
+
+
 class Database:
     def __init__(self, url: str) -> None:
         self.is_sqlite = url.startswith("sqlite")
@@ -121,12 +129,11 @@ class Database:
         with self.engine.begin() as connection:
             if self.is_sqlite:
                 if connection.info.get("durable") is not durable:
-                    connection.exec_driver_sql(
-                        f"PRAGMA synchronous={'FULL' if durable else 'NORMAL'}"
-                    )
+                    level = "FULL" if durable else "NORMAL"
+                    _tell_sqlite(connection, f"PRAGMA synchronous={level}")
                     connection.info["durable"] = durable
                 # Taking the write lock later could fail at once, where this waits its turn.
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
+                _tell_sqlite(connection, "BEGIN IMMEDIATE")
             elif not durable:
                 connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
             yield connection

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import timedelta
 from threading import Condition, Thread
 
 import structlog
@@ -19,7 +20,8 @@ from alphacut_services.jobs import sharing
 from alphacut_services.runtime.broker import Broker
 from alphacut_services.runtime.settings import Settings
 from alphacut_services.store import jobs, keys
-from alphacut_services.store.database import DATABASE_ERRORS, Database
+from alphacut_services.store.database import DATABASE_ERRORS, Database, now
+from alphacut_services.store.pieces import Piece
 from alphacut_services.store.records import Job
 from alphacut_workers.rounds.attempt import RETRY_SECONDS, Host
 from alphacut_workers.rounds.piece_attempt import PieceAttempt
@@ -35,6 +37,7 @@ _IMPATIENT_SECONDS = 0.5
 # A guest may always stay for the first time, and for the second while nobody wants the lane.
 _SHORT_SECONDS = 2.0
 _GUEST_SECONDS = 10.0
+_AT_ONCE = timedelta(milliseconds=50)
 
 
 @dataclass(eq=False)
@@ -76,6 +79,7 @@ class Runner:
 
     def run_next(self) -> None:
         """Take work until there is none. A task names no job, so a task too many does no harm."""
+        is_first = True
         while not self._host.stopping():
             with self._changed:
                 if not self._changed.wait_for(lambda: not self._busy, _LOOK_SECONDS):
@@ -87,8 +91,10 @@ class Runner:
             with self._using(slot):
                 if self._host.stopping():
                     break
-                if not self._take_next(slot):
+                work = self._take_next(slot)
+                if work is None or (is_first and _met_no_backlog(work)):
                     return
+            is_first = False
         self._host.broker.wake_worker()
 
     @contextmanager
@@ -110,14 +116,14 @@ class Runner:
             slot.solver.kill()
             slot.solver = self._new_solver()
 
-    def _take_next(self, slot: _Slot) -> bool:
+    def _take_next(self, slot: _Slot) -> Job | Piece | None:
         with self._host.database.write(durable=False) as connection:
             work = sharing.take_next(connection, self._host.settings)
         if isinstance(work, Job):
             RoundAttempt(work, self._host, slot.solver, lambda: False).run()
         elif work:
             PieceAttempt(work, self._host, slot.solver).run()
-        return work is not None
+        return work
 
     def _keep_lane(self) -> None:
         while not self._host.stopping():
@@ -168,6 +174,11 @@ class Runner:
             if sharing.held_up(connection, _IMPATIENT_SECONDS, other_than=job.tenant):
                 return True
         return seconds > _GUEST_SECONDS
+
+
+def _met_no_backlog(work: Job | Piece) -> bool:
+    """Whether it had a task of its own and ended at once. Work that came since has its own, too."""
+    return isinstance(work, Job) and not work.batch_id and now() - work.queued_at < _AT_ONCE
 
 
 def _in_background(work: Callable[[], None]) -> None:

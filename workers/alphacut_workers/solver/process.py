@@ -10,6 +10,7 @@ from multiprocessing.connection import Connection
 
 import psutil
 
+from alphacut_services.runtime.descriptors import has_input
 from alphacut_services.runtime.process_group import ProcessGroup
 from alphacut_workers.solver.messages import FromSolver, Order, PieceOrder, Ready, ToSolver
 
@@ -69,7 +70,7 @@ class SolverProcess:
 
     def receive(self, seconds: float) -> FromSolver | None:
         try:
-            message = self._pipe.recv() if self._pipe.poll(seconds) else None
+            message = self._pipe.recv() if has_input(self._pipe.fileno(), seconds) else None
         except (EOFError, OSError):
             raise self._death() from None
         if isinstance(message, Ready):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,6 +31,11 @@ class GoalCurve:
     """
 
     points: tuple[tuple[float, float], ...]
+
+    @cached_property
+    def columns(self) -> tuple[Floats, Floats]:
+        at, satisfaction = np.array(self.points).T.copy()
+        return at, satisfaction
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,14 +90,14 @@ class FuzzyObjective:
 
 def yager_index(value: FuzzyValue, goal: GoalCurve) -> float:
     """`∫ μ_z μ_G / ∫ μ_z`, or `μ_G(z)` for a crisp z."""
-    at, satisfaction = np.array(goal.points).T
+    at, satisfaction = goal.columns
     # Measured from the plan's own lowest value, a narrow outline keeps its digits.
     at, values = at - value.values[0], value.values - value.values[0]
     if values[-1] <= ACCUMULATED_ROUNDING / SOLVER_NOISE * value.rounding:
         touched = np.abs(at) <= value.rounding
         between = np.interp(0.0, at, satisfaction)
         return float(satisfaction[touched].max() if touched.sum() > 1 else between)
-    knots = np.concatenate([values, at[(at > 0) & (at < values[-1])]])
+    knots = np.concatenate([values, np.minimum(np.maximum(at, 0.0), values[-1])])
     knots.sort()
     # Between knots the product is a parabola, which Gauss's two points integrate exactly.
     widths = knots[1:] - knots[:-1]

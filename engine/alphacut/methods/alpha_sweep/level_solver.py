@@ -32,7 +32,7 @@ from alphacut.readings.level_rows import LevelRows, Reading
 from alphacut.rounds.context import Context
 from alphacut.rounds.result import Plan
 from alphacut.solving.program import Program, Solution
-from alphacut.solving.verify import rows_hold, tidy
+from alphacut.solving.verify import is_far_off, rows_hold, tidy
 
 # Extending a line multiplies its ends' rounding errors, so it is extended by this much at most.
 _LONGEST_EXTENSION = 30.0
@@ -57,6 +57,7 @@ class LevelSolver:
         self._found: dict[float, Solution] = {}
         self._optimal: list[float] = []
         self._solved: list[float] = []
+        self._last_broken: int | None = None
         self._infeasible_from, self._unbounded_to = math.inf, -math.inf
 
     @cached_property
@@ -200,10 +201,21 @@ class LevelSolver:
                 above = self._found[self._optimal[place]]
                 if self._gain(below, above) <= 0 or are_equal(below, above):
                     return above
-            if rows_hold(program, below.values, STRICT_FEASIBILITY):
+            if self._still_holds(program, below.values):
                 return below
         convex = self.rows.is_linear and not (self._is_integer or self.rows.coefficients_move)
         return self._extend(level, program) if convex and len(self._solved) > 1 else None
+
+    def _still_holds(self, program: Program, values: Floats) -> bool:
+        """The row that ruled out the last plan nearly always rules out this one, so it is first."""
+        if self._last_broken is not None and is_far_off(program, values, self._last_broken):
+            return False
+        if rows_hold(program, values, STRICT_FEASIBILITY):
+            return True
+        activity = program.matrix @ values
+        excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
+        self._last_broken = int(excess.argmax())
+        return False
 
     def _extend(self, level: float, program: Program) -> Solution | None:
         """Continue the line through the last two solved plans.

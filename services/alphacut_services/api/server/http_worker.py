@@ -1,7 +1,6 @@
 """gunicorn's threaded worker, with errors as JSON, and connections closed in their own threads."""
 
 import secrets
-import select
 import socket
 import sys
 import time
@@ -15,9 +14,10 @@ from gunicorn.workers.gthread import ThreadWorker
 
 from alphacut_services.api.errors import error_document
 from alphacut_services.api.routing import ERROR_TYPE
+from alphacut_services.runtime.descriptors import has_input
 
 _LINGER_SECONDS = 5.0
-_NEXT_REQUEST_MILLISECONDS = 5
+_NEXT_REQUEST_SECONDS = 0.005
 
 
 class LingeringWorker(ThreadWorker):  # type: ignore[misc]
@@ -46,11 +46,8 @@ class LingeringWorker(ThreadWorker):  # type: ignore[misc]
 
         That needs a thread for every connection, or busy clients could shut the others out.
         """
-        if not self.alive or self.nr_conns > self.cfg.threads:
-            return False
-        poller = select.poll()
-        poller.register(client, select.POLLIN)
-        return bool(poller.poll(_NEXT_REQUEST_MILLISECONDS))
+        has_thread = self.alive and self.nr_conns <= self.cfg.threads
+        return has_thread and has_input(client.fileno(), _NEXT_REQUEST_SECONDS)
 
 
 def _write_error(client: socket.socket, status: int, reason: str, cause: str) -> None:
