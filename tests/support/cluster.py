@@ -10,7 +10,9 @@ from pathlib import Path
 
 import httpx
 
+from alphacut_services.runtime.broker import Broker
 from alphacut_services.runtime.processes import valkey_command
+from alphacut_services.runtime.settings import Settings
 from alphacut_services.store.database import Database
 from tests.support.deployment import (
     ALPHACUT,
@@ -18,6 +20,7 @@ from tests.support.deployment import (
     Api,
     Command,
     clean_environment,
+    eventually,
     free_port,
 )
 from tests.support.reference import missing
@@ -138,3 +141,16 @@ def cluster(folder, **settings):
         started = Cluster(folder, scratch, postgresql, settings)
         stack.callback(started.close)
         yield started
+
+
+@contextmanager
+def own_broker():
+    """The address of a broker that no service uses."""
+    with tempfile.TemporaryDirectory() as folder:
+        url = f"redis+socket://{folder}/broker"
+        with subprocess.Popen(valkey_command(Path(folder, "broker"))) as server:
+            try:
+                eventually(Broker(Settings(broker_url=url)).is_up)
+                yield url
+            finally:
+                server.kill()

@@ -31,7 +31,7 @@ class FuzzyArray:
 
     @classmethod
     def crisp(cls, values: Floats) -> Self:
-        corners = np.repeat(np.asarray(values, dtype=np.float64)[:, None], 4, axis=1)
+        corners = np.asarray(values, dtype=np.float64)[:, None].repeat(4, axis=1)
         return cls(corners, np.zeros(len(corners), dtype=np.bool_))
 
     def __len__(self) -> int:
@@ -123,7 +123,9 @@ class FuzzyMatrix:
     @cached_property
     def rows(self) -> Ints:
         """The row of each entry."""
-        return np.repeat(np.arange(self.height, dtype=np.int32), np.diff(self.row_starts))
+        return np.arange(self.height, dtype=np.int32).repeat(
+            self.row_starts[1:] - self.row_starts[:-1]
+        )
 
     @cached_property
     def expected(self) -> csr_array:

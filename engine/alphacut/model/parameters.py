@@ -41,6 +41,7 @@ class Sums:
         return cls(*places, np.asarray(constants, dtype=np.float64), weights)
 
     @classmethod
+    @lru_cache(maxsize=8)
     def none(cls, parameters: int = 0) -> Self:
         return cls.of([], [], [], no_weights(parameters))
 

@@ -28,7 +28,8 @@ _DIGITS = 12
 def label_of(level: float, scale: Mapping[str, float]) -> str:
     """The nearest step. Halfway between two it is the lower, so safety is never overstated."""
     just_below = level - 10.0**-_DIGITS
-    return min(scale, key=lambda label: abs(scale[label] - just_below))
+    distances = [abs(step - just_below) for step in scale.values()]
+    return list(scale)[distances.index(min(distances))]
 
 
 def level_of(given: float | str, scale: Mapping[str, float], path: Path) -> float:

@@ -88,8 +88,7 @@ class Scaling:
         columns[faint] *= _power_of_two(_COLUMN_FLOOR / largest[faint])
         self._columns = columns
         self.moves_columns = bool((columns != 1).any())
-        self._moves_rows = bool((self._rows != 1).any())
-        moves_entries = self._moves_rows or self.moves_columns
+        moves_entries = self.moves_columns or (self._rows != 1).any()
         self._by_entry = by_entry * columns[matrix.indices] if moves_entries else None
         self._factor, self._offset = 1.0, 0.0
         self._last: tuple[Program, Program] | None = None
@@ -135,8 +134,8 @@ class Scaling:
             cost=cost,
             maximise=False,
             matrix=matrix,
-            row_lower=program.row_lower * self._rows if self._moves_rows else program.row_lower,
-            row_upper=program.row_upper * self._rows if self._moves_rows else program.row_upper,
+            row_lower=program.row_lower * self._rows,
+            row_upper=program.row_upper * self._rows,
             lower=lower,
             upper=upper,
             integer=program.integer,
@@ -165,8 +164,6 @@ class Scaling:
     def undo(self, solution: Solution) -> Solution:
         """A solution of the program last applied, in its own units."""
         if not solution.status.has_plan:
-            return solution
-        if self._by_entry is None and self._factor == 1 and not self._offset:
             return solution
         duals, reduced, factor = solution.duals, solution.reduced_costs, self._factor
         return replace(

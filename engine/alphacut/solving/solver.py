@@ -133,13 +133,15 @@ def _verified(
         )
 
     start, bound, on_plan = search.start, search.bound, search.on_plan
-    in_its_units = replace(
-        search,
-        start=None if start is None else scaling.apply_to_values(start),
-        bound=None if bound is None else scaling.apply_to_objective(bound),
-        on_plan=on_plan and (lambda values: on_plan(scaling.undo_values(values))),
-    )
-    found = Verifier(backend, time, holds).answer(scaled, in_its_units)
+    if bound is not None:
+        search = replace(search, bound=scaling.apply_to_objective(bound))
+    if scaling.moves_columns:
+        search = replace(
+            search,
+            start=None if start is None else scaling.apply_to_values(start),
+            on_plan=on_plan and (lambda values: on_plan(scaling.undo_values(values))),
+        )
+    found = Verifier(backend, time, holds).answer(scaled, search)
     return found and scaling.undo(found)
 
 

@@ -253,6 +253,8 @@ def _rows(
         ends = read_with_sums([row.get(end, 0) for row in rows], parameters.index)
     except SpellingError as error:
         raise InvalidInputError(Fault((part, at, end), why) for at, why in error.faults) from None
-    sums = ends.sums(np.arange(len(rows)), np.full(len(rows), NO_VARIABLE))
     matrix = build_matrix(row_of, columns, entries.numbers, len(rows), len(variables))
+    if not (len(entries.positions) or len(ends.positions)):
+        return matrix, ends.numbers, Sums.none(len(parameters))
+    sums = ends.sums(np.arange(len(rows)), np.full(len(rows), NO_VARIABLE))
     return matrix, ends.numbers, entries.sums(row_of, columns).joined(sums)

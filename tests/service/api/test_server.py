@@ -48,3 +48,19 @@ def test_a_malformed_request_gets_the_usual_error_document(service, sent, status
     assert response.headers["Content-Type"] == "application/problem+json"
     assert response.status == error["status"] == status
     assert error["request_id"] == response.headers["X-Request-Id"]
+
+
+@pytest.mark.parametrize("at_once", [False, True], ids=["in turn", "pipelined"])
+def test_requests_on_one_connection_are_each_answered_in_order(service, at_once):
+    address, ids = urlsplit(service.address), [f"number-{at}" for at in range(20)]
+    head = "GET /healthz HTTP/1.1\r\nHost: localhost\r\nX-Request-Id: {}\r\n\r\n"
+    sent = [head.format(one).encode() for one in ids]
+    with socket.create_connection((address.hostname, address.port), 10) as client:
+        replies, answered = client.makefile("rb"), []
+        for request in [b"".join(sent), *[b""] * (len(ids) - 1)] if at_once else sent:
+            client.sendall(request)
+            assert replies.readline().startswith(b"HTTP/1.1 200")
+            headers = http.client.parse_headers(replies)
+            replies.read(int(headers["Content-Length"]))
+            answered.append(headers["X-Request-Id"])
+    assert answered == ids

@@ -1,27 +1,23 @@
 """The service says when it is not well, and refuses a database that would fail its jobs."""
 
 import sqlite3
-import subprocess
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import psutil
 import psycopg
 import pytest
-import redis
 from click.testing import CliRunner
 
 from alphacut_services.commands import main
-from alphacut_services.runtime.broker import Broker
-from alphacut_services.runtime.processes import valkey_command
 from alphacut_services.runtime.settings import Settings
 from alphacut_services.store.database import DATABASE_ERRORS, Database
 from tests.support.application import application
-from tests.support.cluster import PostgreSQL
-from tests.support.deployment import eventually, free_port
+from tests.support.cluster import PostgreSQL, own_broker
+from tests.support.deployment import free_port
 from tests.support.models import capped
 
 
@@ -112,15 +108,20 @@ def test_a_sqlite_without_returning_is_refused(tmp_path, monkeypatch):
 
 
 def test_a_broker_that_refuses_writes_is_not_ready(tmp_path):
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "broker")
-        server = subprocess.Popen(valkey_command(path))
-        try:
-            eventually(Broker(Settings(broker_url=f"redis+socket://{path}")).is_up)
-            with application(tmp_path, broker_url=f"redis+socket://{path}") as app:
-                assert app.test_client().get("/readyz").json["checks"]["broker"]
-                redis.Redis(unix_socket_path=str(path)).config_set("maxmemory", 1)
-                assert not app.test_client().get("/readyz").json["checks"]["broker"]
-        finally:
-            server.kill()
-            server.wait()
+    with own_broker() as url, application(tmp_path, broker_url=url) as app:
+        assert app.test_client().get("/readyz").json["checks"]["broker"]
+        app.extensions["alphacut"].broker.redis.config_set("maxmemory", 1)
+        assert not app.test_client().get("/readyz").json["checks"]["broker"]
+
+
+def test_a_locked_sqlite_is_an_outage(tmp_path):
+    database = Database(f"sqlite:///{tmp_path}/locked.db")
+    with database.read() as connection:
+        connection.exec_driver_sql("PRAGMA busy_timeout = 0")
+    with closing(sqlite3.connect(tmp_path / "locked.db")) as other:
+        other.execute("BEGIN IMMEDIATE")
+        with pytest.raises(DATABASE_ERRORS, match="locked"), database.write():
+            pass
+    with database.write() as connection:
+        connection.exec_driver_sql("CREATE TABLE free_again (id INTEGER)")
+    database.engine.dispose()

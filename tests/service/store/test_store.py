@@ -1,7 +1,7 @@
 """The schema, the fence and retention, on a real database."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import timedelta
 from itertools import permutations
 
@@ -18,6 +18,7 @@ from alphacut_services.jobs.transitions import move
 from alphacut_services.runtime.settings import Settings
 from alphacut_services.store import job_writes, jobs, leases, outbox, problems
 from alphacut_services.store.database import Database, now
+from alphacut_services.store.records import Job
 from alphacut_services.store.rounds import Ending
 from alphacut_services.store.tables import declared_schema
 from alphacut_services.store.tables import jobs as tables
@@ -67,6 +68,15 @@ def test_the_database_allows_the_stated_transitions_and_no_other(database):
     taken = {move for move in permutations([*JobStatus, "lost"], 2) if is_taken(*move)}
     assert taken == {(before, after) for before in TRANSITIONS for after in TRANSITIONS[before]}
     assert not is_taken("lost", "lost")
+
+
+def test_each_field_of_a_job_holds_the_column_of_its_name(database):
+    names = tables.jobs.c.keys()
+    row = {name: f"the {name}" for name in names} | {"status": "queued"}
+    assert asdict(Job.from_row(tuple(row.values()))) == row
+    with database.write() as connection:
+        job = add_job(connection, name="a", problem_name="b", author="c")
+        assert asdict(job) == dict(connection.execute(select(tables.jobs)).one()._mapping)
 
 
 def test_workers_that_claim_at_once_never_get_the_same_job(database):

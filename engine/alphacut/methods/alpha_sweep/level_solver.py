@@ -6,11 +6,9 @@ one all are unbounded, and a best plan stays best for as long as it still holds.
 
 import math
 from bisect import bisect_left, insort
-from collections.abc import Callable, Iterable, Sequence
-from copy import copy
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Self
 
 import numpy as np
 
@@ -115,18 +113,12 @@ class LevelSolver:
             return 3 / (sum(not self.known(at).status.is_settled for at in left[1:]) + 3)
         return 0.5 if done and len(left) > 1 else 1.0
 
-    def frozen(self) -> Self:
-        """What is known now, for another thread to read."""
-        other = copy(self)
-        other._found = self._found.copy()
-        return other
+    def frozen(self) -> Callable[[float], Solution]:
+        """`known` as it is now, for another thread to call."""
+        return partial(_known, self._found.copy(), self._infeasible_from, self._unbounded_to)
 
     def known(self, level: float) -> Solution:
-        if level >= self._infeasible_from:
-            return Solution(Status.INFEASIBLE)
-        if level <= self._unbounded_to:
-            return Solution(Status.UNBOUNDED)
-        return self._found.get(level, _NOT_REACHED)
+        return _known(self._found, self._infeasible_from, self._unbounded_to, level)
 
     def at(self, level: float, share_of_time: float = 1.0) -> Solution:
         known = self.known(level)
@@ -235,6 +227,16 @@ class LevelSolver:
         if not rows_hold(program, values, STRICT_FEASIBILITY):
             return None
         return Solution(Status.OPTIMAL, values, self._value(values))
+
+
+def _known(
+    found: Mapping[float, Solution], infeasible_from: float, unbounded_to: float, level: float
+) -> Solution:
+    if level >= infeasible_from:
+        return Solution(Status.INFEASIBLE)
+    if level <= unbounded_to:
+        return Solution(Status.UNBOUNDED)
+    return found.get(level, _NOT_REACHED)
 
 
 def _from_the_middle(levels: Sequence[float]) -> list[float]:

@@ -4,7 +4,7 @@ Follows Jiménez, Arenas, Bilbao and Rodríguez, "Linear programming with fuzzy 
 interactive method resolution". Returns one plan per level, ascending. Accepts any problem.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache, partial
 from itertools import count
@@ -159,8 +159,10 @@ def _details(name: str, options: Options) -> dict[str, Any]:
     return {"objective": name} | ({} if is_default else {"reading": options.reading})
 
 
-def _unfinished(problem: Problem, objective: int, options: Options, solver: LevelSolver) -> Result:
-    found = {level: solver.known(level) for level in options.all_levels()}
+def _unfinished(
+    problem: Problem, objective: int, options: Options, known: Callable[[float], Solution]
+) -> Result:
+    found = {level: known(level) for level in options.all_levels()}
     judge = _Judge(problem, objective, options, _with_plans(found))
     return _recommending(problem, objective, options, found, judge, Status.FEASIBLE)
 

@@ -6,6 +6,9 @@ from typing import Any
 
 from alphacut_services.runtime.settings import Settings
 
+# Importing the application, and later reading a model, make millions of objects and few cycles.
+gc.set_threshold(20_000)
+
 _settings = Settings()
 # Threads that held long-polls can never take.
 _SPARE_THREADS = 64
@@ -38,8 +41,6 @@ control_socket_disable = True
 def post_worker_init(worker: Any) -> None:
     # Imported modules never become garbage, so collections need not walk through them.
     gc.freeze()
-    # Reading a model makes millions of short-lived objects, and no cycles.
-    gc.set_threshold(20_000)
     worker.wsgi.extensions["alphacut"].watcher.start(lambda: worker.alive)
 
 
