@@ -1,13 +1,13 @@
 """The example workbooks, grown in a real spreadsheet program as their note says."""
 
 import shutil
-import subprocess
 from xml.sax.saxutils import escape
 
 import pytest
 
 from alphacut_schemas.formats import read_problem
-from tests.support.reference import ROOT, missing
+from tests.support.office import run_office
+from tests.support.reference import ROOT
 from tests.support.rounds import solve
 
 pytestmark = pytest.mark.exhaustive
@@ -56,16 +56,13 @@ def macro_lines(folder):
 
 @pytest.fixture(scope="module")
 def grown(tmp_path_factory):
-    if not shutil.which("soffice"):
-        missing("LibreOffice")
     folder = tmp_path_factory.mktemp("grown")
-    office = ["soffice", f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless"]
-    subprocess.run([*office, "--terminate_after_init"], check=True, timeout=60)
+    run_office(folder, "--terminate_after_init")
     module = folder / "profile/user/basic/Standard/Module1.xba"
     opening = module.read_text().partition('"StarBasic">')
     source = escape("\n".join(macro_lines(folder)))
     module.write_text(f"{opening[0]}{opening[1]}{source}</script:module>")
-    subprocess.run([*office, "macro:///Standard.Module1.Main"], check=True, timeout=60)
+    run_office(folder, "macro:///Standard.Module1.Main")
     return folder
 
 

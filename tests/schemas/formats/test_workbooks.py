@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import shutil
-import subprocess
 import zipfile
 from dataclasses import replace
 
@@ -23,7 +22,8 @@ from alphacut_schemas.formats.common.xlsx_archive import zipped
 from alphacut_schemas.formats.workbooks import sandbox
 from alphacut_schemas.formats.workbooks.tasks import read as read_here
 from alphacut_schemas.rounds.preparation import prepared
-from tests.support.reference import CASES, ROOT, SHARED, missing, shared
+from tests.support.office import run_office
+from tests.support.reference import CASES, ROOT, SHARED, shared
 from tests.support.rounds import solve
 
 LISTING = SHARED / "data/workbooks/expected.csv"
@@ -251,13 +251,9 @@ def test_a_table_in_our_layout_comes_before_a_solver_model_beside_it():
 
 
 def test_xls_and_ods_tables_read_as_their_csv_does(tmp_path):
-    if not shutil.which("soffice"):
-        missing("LibreOffice")
     source = shutil.copy(ROOT / "examples/bakery.csv", tmp_path)
     expected = dump_problem(read_problem((ROOT / "examples/bakery.csv").read_bytes())[0])
     for kind in ("xls", "ods"):
-        command = ["soffice", f"-env:UserInstallation=file://{tmp_path}/profile", "--headless"]
-        command += ["--infilter=CSV:44,34,76", "--convert-to", kind, source]
-        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+        run_office(tmp_path, "--infilter=CSV:44,34,76", "--convert-to", kind, source)
         problem = read_problem((tmp_path / f"bakery.{kind}").read_bytes())[0]
         assert dump_problem(replace(problem, name=None)) == expected

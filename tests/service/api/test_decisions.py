@@ -1,8 +1,6 @@
 """From a Solver workbook to a plan's rows, its program, the report and the workbook again."""
 
 import io
-import shutil
-import subprocess
 import zipfile
 
 import pytest
@@ -10,7 +8,8 @@ from openpyxl import load_workbook
 
 from alphacut_schemas.formats import read_problem
 from tests.support.models import capped
-from tests.support.reference import ROOT, example, missing, shared
+from tests.support.office import run_office
+from tests.support.reference import ROOT, example, shared
 from tests.support.rounds import solve
 
 DEMAND = [{"on": "cells", "cells": "B5:G5", "spread": 0.15}]
@@ -24,15 +23,12 @@ def file_of(api, job, kind, **query):
 
 def recalculated(content, folder):
     """As LibreOffice shows the workbook after working out every formula."""
-    if not shutil.which("soffice"):
-        missing("LibreOffice")
     bare = load_workbook(io.BytesIO(content))
     bare.save(folder / "bare.xlsx")
     (folder / "whole.xlsx").write_bytes(content)
-    command = ["soffice", f"-env:UserInstallation=file://{folder}/profile", "--headless"]
-    command += ["--convert-to", "xlsx", "--outdir", "out", "bare.xlsx", "whole.xlsx"]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    return [load_workbook(folder / "out" / name, data_only=True) for name in command[-2:]]
+    names = ["bare.xlsx", "whole.xlsx"]
+    run_office(folder, "--convert-to", "xlsx", "--outdir", "out", *names)
+    return [load_workbook(folder / "out" / name, data_only=True) for name in names]
 
 
 @pytest.fixture(scope="module")

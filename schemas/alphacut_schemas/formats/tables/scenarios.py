@@ -13,6 +13,7 @@ from alphacut.core.errors import Fault, Path
 from alphacut.model.names import no_such_name
 from alphacut.model.problem import Problem
 from alphacut_schemas.api.batches import MAX_SCENARIOS
+from alphacut_schemas.api.change_fields import CHANGE_FIELDS
 from alphacut_schemas.common.limits import Limits
 from alphacut_schemas.formats.common.faults import excerpt, file_error
 from alphacut_schemas.formats.tables.cell_numbers import CellError, NumberReader, UndecidedError
@@ -22,11 +23,6 @@ from alphacut_schemas.formats.tables.plain_sheet import read_plain_sheet
 
 _ADDRESS = re.compile(r"(?:.+!)?\$?[A-Za-z]{1,3}\$?[0-9]+")
 _TEXTS = ("name", "method", "sense", "type")
-_FIELDS = {
-    "constraints": ("rhs", "sense", "tolerance"),
-    "objectives": ("constant", "sense"),
-    "variables": ("lower", "upper", "type"),
-}
 
 
 @dataclass(frozen=True)
@@ -106,7 +102,7 @@ def _meanings(heading: str, problem: Problem) -> Iterator[Path]:
     else:
         for mark in re.finditer(r"\s*[.:/]\s*", heading):
             name, field = heading[: mark.start()], heading[mark.end() :]
-            for part, own in _FIELDS.items():
+            for part, own in CHANGE_FIELDS.items():
                 if name not in getattr(problem, part).names:
                     continue
                 if field in own:

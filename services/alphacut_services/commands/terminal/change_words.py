@@ -3,15 +3,10 @@
 import re
 from typing import Any
 
+from alphacut_schemas.api.change_fields import CHANGE_FIELDS
 from alphacut_services.commands.terminal.option_words import read_json
 
-_FIELDS = {
-    "constraints": ("rhs", "sense", "tolerance"),
-    "objectives": ("sense", "constant"),
-    "variables": ("lower", "upper", "type"),
-    "parameters": (),
-    "cells": (),
-}
+_FIELDS = {**CHANGE_FIELDS, "parameters": (), "cells": ()}
 _ADVICE = (
     "Write such as constraints.oven.rhs=90, variables.cakes.upper=10, "
     "objectives.cost.coefficients.oats=21, parameters.price=520 or cells.B4=120."
