@@ -23,10 +23,12 @@ def service(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def keyed_service(tmp_path_factory):
-    """The same with authentication on."""
+    """The same with authentication on. It offers a solver that is not installed."""
     from tests.support.deployment import deploy
 
-    with deploy(tmp_path_factory.mktemp("keyed"), "--auth") as deployment:
+    with deploy(
+        tmp_path_factory.mktemp("keyed"), "--auth", extra_solvers="CHOCO_CMD"
+    ) as deployment:
         yield deployment
 
 

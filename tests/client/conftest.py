@@ -1,5 +1,6 @@
 import json
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import pytest
 from click.testing import CliRunner
@@ -7,7 +8,6 @@ from click.testing import CliRunner
 from alphacut_client import Client
 from alphacut_services.commands import main
 from tests.client.proxy import Proxy
-from tests.support.deployment import deploy
 
 
 @pytest.fixture(autouse=True)
@@ -31,12 +31,9 @@ def proxy(service):
 
 
 @pytest.fixture(scope="package")
-def flawed_service(tmp_path_factory):
-    """It needs `key`, and offers a solver that is not installed, on which a job fails."""
-    folder = tmp_path_factory.mktemp("flawed")
-    with deploy(folder, "--auth", extra_solvers="CHOCO_CMD") as deployment:
-        deployment.key = deployment.create_key("bakery")
-        yield deployment
+def flawed_service(keyed_service):
+    """It needs `key`, and a job on the solver CHOCO_CMD fails."""
+    return SimpleNamespace(address=keyed_service.address, key=keyed_service.create_key("flawed"))
 
 
 @pytest.fixture

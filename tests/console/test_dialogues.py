@@ -60,6 +60,7 @@ def test_a_sweep_goes_from_upload_to_download(console, api):
     assert pytest.approx(api.result(job)["plans"][3]["values"]["x1"]) in cells_of(download)
 
 
+@pytest.mark.exhaustive
 def test_weighted_goes_from_upload_to_download(console, api):
     console.start(EXACT_LIMITS, "weighted")
     console.button("Add rule").click()
@@ -85,6 +86,7 @@ def test_weighted_goes_from_upload_to_download(console, api):
     assert {"x1", "x4", "c3"} <= set(cells_of(console.download("CSV")))
 
 
+@pytest.mark.exhaustive
 def test_regions_goes_from_upload_to_download(console, api):
     console.start(json.dumps(example("regions-stanciulescu")["problem"]), "regions", "shares.json")
     console.solve()

@@ -144,6 +144,7 @@ def test_the_api_viewer_lists_every_operation(fresh_console, api):
     expect(console.page.get_by_text("Request body")).to_be_visible()
 
 
+@pytest.mark.exhaustive
 def test_the_chart_library_waits_for_a_chart(fresh_console):
     console = fresh_console
     console.start(TWO_INPUTS)

@@ -76,6 +76,7 @@ def test_uncertain_balances_ask_what_takes_up_the_difference(console, api):
     assert [rule["on"] for rule in console.job(api)["uncertainty"]] == ["rhs", "balance"]
 
 
+@pytest.mark.exhaustive
 def test_a_workbook_with_several_models_asks_which(console):
     drop(console, shared("data/workbooks/logicconstraints.xlsx"))
     console.button("Model 2").click()

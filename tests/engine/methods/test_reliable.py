@@ -155,6 +155,7 @@ def test_a_drivers_saving_is_that_of_solving_again_with_its_number_exact():
         assert driver["saving"] == pytest.approx(saved, abs=0.04 * best(result)["price"])
 
 
+@pytest.mark.exhaustive
 def test_a_time_limit_gives_a_checked_plan_with_its_true_rate():
     problem = ruled(shared("data/netlib/25fv47.mps.gz").read_bytes())
     result = solve(problem, "reliable", time_limit=1.5)

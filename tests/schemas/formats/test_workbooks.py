@@ -250,6 +250,7 @@ def test_a_table_in_our_layout_comes_before_a_solver_model_beside_it():
     assert len(read_problem(content, sheet="my plan")[0].variables) == 2
 
 
+@pytest.mark.exhaustive
 def test_xls_and_ods_tables_read_as_their_csv_does(tmp_path):
     source = shutil.copy(ROOT / "examples/bakery.csv", tmp_path)
     expected = dump_problem(read_problem((ROOT / "examples/bakery.csv").read_bytes())[0])
