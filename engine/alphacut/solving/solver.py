@@ -15,6 +15,7 @@ from alphacut.solving.backends.highs import WarmHiGHS
 from alphacut.solving.backends.scip import ScipBackend
 from alphacut.solving.big_m.coefficients import BigMs, may_have_big_m
 from alphacut.solving.big_m.search import BigMSearch
+from alphacut.solving.big_m.whole_rows import with_reachable_limits
 from alphacut.solving.deadline import Deadline, TimeShare
 from alphacut.solving.program import Program, Solution
 from alphacut.solving.scaling import Scaling
@@ -87,6 +88,9 @@ class Solver:
         return solution or Solution(Status.TIME_LIMIT)
 
     def _answer(self, program: Program, search: Search, time: TimeShare) -> Solution:
+        given, program = program, with_reachable_limits(program)
+        if program is not given and (program.row_lower > program.row_upper).any():
+            return Solution(Status.INFEASIBLE)
         if may_have_big_m(program) and BigMs(program).ratio:
             found = BigMSearch(program, search, time, self._solve).answer()
         else:

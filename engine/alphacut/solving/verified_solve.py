@@ -81,7 +81,10 @@ class Verifier:
         settled = self._settle(
             program, Inconclusive.UNBOUNDED_OR_INFEASIBLE, best, search.start, monotonic()
         )
-        return best if settled is None or settled.status is Status.FEASIBLE else settled
+        # No attempt has called it infeasible, so a search that could not tell proves nothing.
+        if settled is None or settled.status is Status.FEASIBLE or settled.unconfirmed:
+            return best
+        return settled
 
     def _checked(self, program: Program, said: Solution) -> Solution | None:
         values = tidy(program, said.values)

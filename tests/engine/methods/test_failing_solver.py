@@ -57,3 +57,9 @@ def test_a_failure_is_not_called_a_time_limit_or_a_proof(name, crashes):
                 assert plan["status"] == right["status"]
                 assert "values" not in plan or values_of(plan) == pytest.approx(values_of(right))
     assert had_plans
+
+
+def test_default_goals_that_a_failure_left_rough_do_not_make_a_model_infeasible():
+    request = [REQUESTS["average-dadashzadeh"].get(at) for at in ("problem", "method", "options")]
+    with pytest.raises(SolverError):
+        run_round(*request, solver=failing_after(1, crashes=False))

@@ -90,3 +90,23 @@ def test_large_numbers_do_not_change_the_optimum(name, want, solver):
     [plan] = solve(case(f"answers/{name}")["problem"], "crisp", solver=solver)["plans"]
     [objective] = plan["objectives"].values()
     assert (plan["status"], objective["value"]) == ("optimal", pytest.approx(want, abs=1e-6))
+
+
+@every_solver
+@pytest.mark.parametrize("big", [1e5, 1e9, 1e13, 1e18])
+def test_a_row_of_big_ms_alone_is_met_by_whole_steps(solver, big):
+    def solved(row, lower, upper):
+        given = program([3, 2], [row], [lower], [upper], 0, 5, integer=True)
+        return Context(solver).solve(given)
+
+    assert solved([big, 0], 1, np.inf).values.tolist() == [1, 0]
+    assert solved([big, 2 * big], 1, np.inf).values.tolist() == [0, 1]
+    assert solved([-big, -2 * big], -np.inf, -3 * big).values.tolist() == [0, 2]
+    assert solved([big, -big], 1, big / 2).is_proven_infeasible
+
+
+def test_a_plan_that_fails_the_check_is_no_proof_that_there_is_none():
+    # These have no common divisor, and a solver takes 0 for enough.
+    given = program([3, 2], [[1e13, 1e13 + 1]], [1], [np.inf], 0, 1, integer=True)
+    found = Context().try_solve(given)
+    assert found.status is Status.SOLVER_FAILED or found.values.tolist() == [0, 1]

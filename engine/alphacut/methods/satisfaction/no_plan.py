@@ -39,6 +39,10 @@ def without_plan(
     if status is not Status.INFEASIBLE:
         return result
     if goals.status.has_plan and context.try_solve(rows.base).status is not Status.INFEASIBLE:
+        if goals.status is not Status.OPTIMAL:
+            # Rough default goals may ask too much, so missing them says nothing of the model.
+            cause = Status.SOLVER_FAILED if context.deadline.remaining else Status.TIME_LIMIT
+            return replace(result, status=cause, plans=[Plan(cause)])
         return _goals_out_of_reach(problem, rows, goals, given, result, context)
     found = diagnose(problem, rows.base, rows.owner, context)
     opening = "There is no plan, even with every soft row at satisfaction 0."
