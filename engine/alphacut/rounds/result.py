@@ -57,7 +57,7 @@ def objective_values(problem: Problem, values: Floats) -> dict[str, ObjectiveVal
     found = {}
     for index, name in enumerate(objectives.names):
         entries = slice(matrix.row_starts[index], matrix.row_starts[index + 1])
-        used = values[matrix.columns[entries]]
+        used = values.take(matrix.columns[entries])
         corners = used @ matrix.entries.corners[entries] + constants.corners[index]
         a1, a2, a3, a4 = sorted(corners.tolist())
         expected = float(used @ matrix.entries.expected[entries] + objectives.constants[index])

@@ -127,7 +127,7 @@ class RoundTask(Task):
         options = load_options(order.method, order.options, problem)
         result = all_methods()[order.method].run_round(problem, options, context)
         if order.is_interactive:
-            result = with_ordinary(problem, result, context, order.limits.solver)
+            result = with_ordinary(problem, result, context)
         if _numbers_in(result) > _MOST_NUMBERS:
             advice = f"The plans hold more than {_MOST_NUMBERS:,} numbers. Ask for fewer plans."
             return Failure("result_too_large", advice)

@@ -62,7 +62,7 @@ class FuzzyObjective:
 
     def value_of(self, plan: Floats) -> FuzzyValue:
         """Exact: the cuts of a sum are the sums of the cuts, and bend only where a term's do."""
-        used, levels = np.concatenate([plan[self._columns], _CONSTANT]), self._levels
+        used, levels = np.concatenate([plan.take(self._columns), _CONSTANT]), self._levels
         a1, a2, a3, a4 = (used @ self._corners).tolist()
         low, high = a1 + levels * (a2 - a1), a4 - levels * (a4 - a3)
         for index, cuts in self._curves.items():
