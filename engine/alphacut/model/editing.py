@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from scipy.sparse import csr_array
 
-from alphacut.core.arrays import Bools, Ints
+from alphacut.core.arrays import Bools, Ints, starts_of
 from alphacut.model.fuzzy import FuzzyArray, FuzzyMatrix
 from alphacut.model.numbers import with_constants
 from alphacut.model.parameters import NO_VARIABLE, Parameters, Sums
@@ -65,7 +65,7 @@ def _overwritten(matrix: FuzzyMatrix, new: Entries) -> FuzzyMatrix:
 
 
 def _starts(rows: Ints, height: int) -> Ints:
-    return np.concatenate([[0], np.cumsum(np.bincount(rows, minlength=height))]).astype(np.int32)
+    return starts_of(np.bincount(rows, minlength=height)).astype(np.int32)
 
 
 def _merged(old: Sums, new: Entries) -> Sums:

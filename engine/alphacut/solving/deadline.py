@@ -28,14 +28,12 @@ class Deadline:
         self.calls = 0
         self.abandoned = False
         self._in_call = False
-        self.is_stopped = False
         self.stopped: Future[Any] = Future()
         self.interrupt: Callable[[], object] | None = None
 
     def end_now(self) -> None:
         """Make time run out, and ask a running solver for its best plan. Any thread may call."""
         self._end = min(self._end, time.monotonic())
-        self.is_stopped = True
         with suppress(InvalidStateError):
             self.stopped.set_result(None)
         if interrupt := self.interrupt:
@@ -91,7 +89,7 @@ class TimeShare:
 
     @property
     def is_stopped(self) -> bool:
-        return self.deadline.is_stopped
+        return self.deadline.stopped.done()
 
     @property
     def remaining(self) -> float:

@@ -30,7 +30,7 @@ from alphacut.readings.level_rows import LevelRows, Reading
 from alphacut.rounds.context import Context
 from alphacut.rounds.result import Plan
 from alphacut.solving.program import Program, Solution
-from alphacut.solving.verify import is_far_off, rows_hold, tidy
+from alphacut.solving.verify import is_far_off, row_excess, rows_hold, tidy
 
 # Extending a line multiplies its ends' rounding errors, so it is extended by this much at most.
 _LONGEST_EXTENSION = 30.0
@@ -204,8 +204,8 @@ class LevelSolver:
             return False
         if rows_hold(program, values, STRICT_FEASIBILITY):
             return True
-        activity = program.matrix @ values
-        excess = np.maximum(program.row_lower - activity, activity - program.row_upper)
+        limits = program.row_lower, program.row_upper
+        excess = row_excess(program.matrix, *limits, values, program.integer)
         self._last_broken = int(excess.argmax())
         return False
 

@@ -9,7 +9,7 @@ from copy import copy
 import numpy as np
 from scipy.sparse import csr_array
 
-from alphacut.core.arrays import Bools, Floats, Ints
+from alphacut.core.arrays import Bools, Floats, Ints, starts_of
 from alphacut.methods.reliable.chance_rows import ChanceRows
 from alphacut.methods.reliable.tails import Tails
 
@@ -87,7 +87,7 @@ class Cuts:
             moved = np.where(signs, signs * chances.shapes.reaches(numbers, signs > 0), moved)
         starts = np.searchsorted(self._places, np.arange(count + 1))
         cases = csr_array((moved, self._terms, starts), (count, len(terms)))
-        parts = (np.ones(filled.sum()), owners[filled], np.append(0, np.cumsum(filled)))
+        parts = (np.ones(filled.sum()), owners[filled], starts_of(filled))
         means = csr_array(parts, (count, len(chances))) @ chances.means
         return csr_array(means + cases @ terms.factors)
 
